@@ -64,12 +64,47 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/kernel/lanczos, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/kmeans, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/ldl, desc: kernel does not import its solvers}
+        # The solver's layers, from the first. Each imports only those before it.
+        request:
+          files: ["**/kernel/internal/request/**"]
+          deny:
+            - {pkg: github.com/scorekernel/scorekernel/kernel, desc: the request is the first layer}
+        operator:
+          files: ["**/kernel/internal/operator/**", "**/kernel/internal/projected/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/scorekernel/scorekernel/kernel/internal/request]
+          deny: &layers
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/, desc: a layer imports only those before it}
+        basis:
+          files: ["**/kernel/internal/basis/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/scorekernel/scorekernel/kernel/internal/request
+            - github.com/scorekernel/scorekernel/kernel/internal/operator
+          deny: *layers
+        transform:
+          files: ["**/kernel/internal/transform/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/scorekernel/scorekernel/kernel/internal/request
+            - github.com/scorekernel/scorekernel/kernel/internal/operator
+            - github.com/scorekernel/scorekernel/kernel/internal/basis
+            - github.com/scorekernel/scorekernel/kernel/internal/projected
+          deny: *layers
+        iteration-and-verdict:
+          files: ["**/kernel/internal/iteration/**", "**/kernel/internal/verdict/**", "!$test"]
+          deny:
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/verdict, desc: an iteration judges nothing}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/strategy, desc: a layer imports only those before it}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/supernodal, desc: only the strategy knows of factors}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/multilevel, desc: only the strategy knows of factors}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/order, desc: only the strategy knows of factors}
         only-eigen-chooses:
           files: ["**/kernel/**", "!**/kernel/eigen/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/kernel/eigen, desc: eigen stands on the other solvers}
         one-vector-space:
-          files: ["**/kernel/lanczos/**", "**/kernel/kmeans/**", "**/kernel/eigen/**", "**/internal/lobpcg/**", "**/internal/census/**",
+          files: ["**/kernel/lanczos/**", "**/kernel/kmeans/**", "**/kernel/eigen/**", "**/kernel/internal/{basis,transform,iteration,verdict,strategy}/**",
             "**/internal/blockmodel/**", "**/internal/embedding/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/internal/parallel, desc: threads come from internal/space}

@@ -78,6 +78,30 @@ func BenchmarkWrapper(b *testing.B) {
 	}
 }
 
+// BenchmarkFrontDoor solves by lanczos.Solve, and by eigen.Solve where that picks Lanczos.
+func BenchmarkFrontDoor(b *testing.B) {
+	for _, p := range []struct {
+		name  string
+		which eigen.Which
+	}{{"simmons", eigen.LargestMagnitude}, {"slashdot", eigen.LargestMagnitude}, {"slashdot", eigen.Largest}, {"amazon_cds", eigen.BothEnds}, {"cube", eigen.Smallest}} {
+		for _, door := range []string{"lanczos", "eigen"} {
+			each(b, backends(), []string{fmt.Sprintf("%s/which=%d/package=%s", p.name, p.which, door)}, func(b *testing.B, _ string, cfg kernel.Config) {
+				a, err := workload.Grid(35, 35, 35).PlainLaplacian().Sparse(cfg)
+				if p.name != "cube" {
+					a, err = matrix(b, p.name).Laplacian(cfg)
+				}
+				for check(b, err); b.Loop(); check(b, err) {
+					if door == "eigen" {
+						_, err = eigen.Solve(b.Context(), a, 6, eigen.Options{Which: p.which, Kernel: cfg})
+					} else {
+						_, err = lanczos.Solve(b.Context(), a, 6, lanczos.Options{Which: p.which, Kernel: cfg})
+					}
+				}
+			})
+		}
+	}
+}
+
 // BenchmarkSmallest finds the six smallest eigenpairs of a plain Laplacian, by
 // the method that eigen.Solve chooses.
 func BenchmarkSmallest(b *testing.B) {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/parallel"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/tiled"
 )
@@ -38,10 +39,7 @@ func (a *Sparse) multiply(method string, m *tiled.Matrix, dst *mat.Dense, x mat.
 	if rows == 0 && vectors == 0 {
 		vectors = dstCols // an empty Dense has no width
 	}
-	loan, lent := x.(*space.Loan)
-	if lent {
-		loan.By = a
-	} else if all := m.Vectors(vectors); r == 0 {
+	if all := m.Vectors(vectors); r == 0 {
 		vectors = all
 	} else if all != vectors {
 		panic(fmt.Sprintf("kernel: %s with %d columns on this rank and %d on another", method, vectors, all))
@@ -57,10 +55,11 @@ func (a *Sparse) multiply(method string, m *tiled.Matrix, dst *mat.Dense, x mat.
 	if collide(to, from) {
 		panic("kernel: dst and x overlap")
 	}
-	if lent && loan.Asked == any(a) {
-		from.Cols = 0
+	var team *parallel.Team
+	if resident, ok := x.(space.Resident); ok {
+		team = resident.Team()
 	}
-	m.Multiply(to, from, loan)
+	m.Multiply(to, from, team, false)
 }
 
 // column returns x as a matrix.
@@ -75,8 +74,6 @@ func strided(m mat.Matrix) backend.Strided {
 		return backend.Strided{Rows: r, Cols: c}
 	}
 	switch m := m.(type) {
-	case *space.Loan:
-		return backend.Strided{Data: m.Panel.Data, Rows: r, Cols: c, Down: 1, Across: m.Panel.Stride}
 	case mat.RawMatrixer:
 		raw := m.RawMatrix()
 		return backend.Strided{Data: raw.Data, Rows: r, Cols: c, Down: raw.Stride, Across: 1}

@@ -47,14 +47,17 @@ func (m csr) products(left, right []float64, x, z *mat.Dense) (forward, back *ma
 	return forward, back
 }
 
-// lend returns x as a solver would pass it.
-func lend(x *mat.Dense, team *parallel.Team, rough bool) *space.Loan {
-	n, k := x.Dims()
-	panel := space.NewPanel(n, k)
-	for j := range k {
+// multiply returns a product as a solver takes it, from k vectors stored by columns.
+func multiply(a space.Native, rows, k int, x *mat.Dense, team *parallel.Team, rough bool) *mat.Dense {
+	n, _ := x.Dims()
+	panel, dst := space.NewPanel(n, k), make([]float64, rows*k)
+	for j := 0; j < k && n > 0; j++ {
 		mat.Col(panel.Vec(j), j, x)
 	}
-	return &space.Loan{Panel: panel, Team: team, Rough: rough}
+	if a.Multiply(backend.Strided{Data: dst, Rows: rows, Cols: k, Down: k, Across: 1}, panel.Columns(), team, rough); rows == 0 {
+		return new(mat.Dense)
+	}
+	return mat.NewDense(rows, k, dst)
 }
 
 func product(f func(*mat.Dense, mat.Matrix), x mat.Matrix) *mat.Dense {
@@ -99,7 +102,7 @@ func TestBlockProductTakesAnyMatrix(t *testing.T) {
 	for name, x := range map[string]mat.Matrix{
 		"dense": randomDense(n, 4), "view": wide.Slice(0, n, 3, 7), "transpose": randomDense(2, n).T(),
 		"column": wide.ColView(2), "row": wide.Slice(1, 2, 0, n).T(), "vector twice transposed": mat.Transpose{Matrix: wide.ColView(2).T()},
-		"diagonal": mat.NewDiagDense(n, randomVector(n, 1)), "sparse": a, "loan": lend(randomDense(n, 3), nil, false),
+		"diagonal": mat.NewDiagDense(n, randomVector(n, 1)), "sparse": a,
 	} {
 		_, k := x.Dims()
 		var want mat.Dense
@@ -131,7 +134,7 @@ func TestEmptyBlockProducts(t *testing.T) {
 	}
 }
 
-func TestLentProducts(t *testing.T) {
+func TestNativeProducts(t *testing.T) {
 	kerneltest.EachBackend(t, func(t *testing.T, cfg kernel.Config) {
 		cfg.Threads = 2
 		team := parallel.NewTeam(2)
@@ -140,25 +143,25 @@ func TestLentProducts(t *testing.T) {
 		a := randomCSR(5000, 5000, 10, true).sparse(t, cfg).Scaled(scale, scale)
 		for _, k := range []int{1, 2, 3, 4, 8} {
 			x, dst := randomDense(5000, k), randomDense(5000, k)
-			for _, f := range []func(*mat.Dense, mat.Matrix){a.ApplyBlock, a.ApplyTrans} {
-				want, exact, rough := product(f, x), lend(x, team, false), lend(x, team, true)
-				if f(dst, exact); !mat.Equal(dst, want) {
-					t.Errorf("%d vectors: a loan changes the product", k)
+			for native, f := range map[space.Native]func(*mat.Dense, mat.Matrix){space.NativeOf(a): a.ApplyBlock, space.NativeOf(a).Transpose(): a.ApplyTrans} {
+				want := product(f, x)
+				if !mat.Equal(multiply(native, 5000, k, x, team, false), want) {
+					t.Errorf("%d vectors: the solver's threads change the product", k)
 				}
-				if exact.By != any(a) {
-					t.Error("the loan is not signed")
-				}
-				f(dst, rough)
-				if dst.Sub(dst, want); mat.Norm(dst, 2) == 0 || !(mat.Norm(dst, 2) < 1e-6*mat.Norm(want, 2)) {
+				if dst.Sub(multiply(native, 5000, k, x, team, true), want); mat.Norm(dst, 2) == 0 || !(mat.Norm(dst, 2) < 1e-6*mat.Norm(want, 2)) {
 					t.Errorf("%d vectors: a rough product is off by %v", k, mat.Norm(dst, 2)/mat.Norm(want, 2))
 				}
-				if one, all := exact.Cost(1, false), exact.Cost(k, false); all < one || all > k*one || exact.Cost(k, true) > all {
-					t.Errorf("%d vectors cost %d, or %d if rough, and one costs %d", k, all, exact.Cost(k, true), one)
+				if one, all := native.Cost(1, false), native.Cost(k, false); all < one || all > k*one || native.Cost(k, true) > all {
+					t.Errorf("%d vectors cost %d, or %d if rough, and one costs %d", k, all, native.Cost(k, true), one)
 				}
-				if n := testing.AllocsPerRun(3, func() { f(dst, exact); f(dst, rough); f(dst, x) }); n != 0 {
+				to, from := backend.Strided{Data: dst.RawMatrix().Data, Rows: 5000, Cols: k, Down: k, Across: 1}, space.NewPanel(5000, k).Columns()
+				if n := testing.AllocsPerRun(3, func() { native.Multiply(to, from, team, true); f(dst, x) }); n != 0 {
 					t.Errorf("%d vectors: %v allocations", k, n)
 				}
 			}
+		}
+		if space.NativeOf(struct{ *kernel.Sparse }{a}) != nil {
+			t.Error("a type that embeds a Sparse is taken for it")
 		}
 	})
 }
@@ -171,12 +174,12 @@ func TestRoughProductOfHubAtAnyScale(t *testing.T) {
 		hub.col[j] = int32(j)
 	}
 	all := func(v float64) []float64 { return slices.Repeat([]float64{v}, n) }
-	x := lend(mat.NewDense(n, 1, all(1/math.Sqrt(n))), nil, true)
+	x := mat.NewDense(n, 1, all(1/math.Sqrt(n)))
 	for _, c := range [][2]float64{{1, 1}, {0.3, 1e-6}, {1e-60, 1}, {1e60, 1}, {1, 1e-60}, {2, 1e60}} {
 		hub.val = all(c[0])
 		for _, p := range kerneltest.Paths() {
 			a := hub.sparse(t, kernel.Config{Backend: p.Backend}).Scaled(nil, all(c[1]))
-			if got := product(a.ApplyBlock, x).At(0, 0) / (c[0] * c[1] * math.Sqrt(n)); !(math.Abs(got-1) < 2e-6) {
+			if got := multiply(space.NativeOf(a), 1, 1, x, nil, true).At(0, 0) / (c[0] * c[1] * math.Sqrt(n)); !(math.Abs(got-1) < 2e-6) {
 				t.Errorf("%v %s, value and scaling %v: %v of the true sum", p.Backend, p.Path, c, got)
 			}
 		}
@@ -200,11 +203,8 @@ func TestBlockProductAcrossRanks(t *testing.T) {
 		}
 		whole := m.rows(lo, hi).sparse(t, kernel.Config{Ranks: comm.As[kernel.Ranks](g)})
 		a, b := whole.Scaled(scale[lo:hi], scale[lo:hi]), whole.Scaled(scale[lo:hi], far[lo:hi])
-		loan := &space.Loan{Panel: backend.Panel{Count: k}, Rough: true}
-		if lo < hi {
-			loan = lend(rows(x), nil, true)
-		}
-		plain, rough, refused := product(a.ApplyBlock, rows(x)), product(a.ApplyBlock, loan), product(b.ApplyBlock, loan)
+		plain := product(a.ApplyBlock, rows(x))
+		rough, refused := multiply(space.NativeOf(a), hi-lo, k, rows(x), nil, true), multiply(space.NativeOf(b), hi-lo, k, rows(x), nil, true)
 		if !mat.EqualApprox(plain, rows(want), 1e-10) || !mat.EqualApprox(rough, rows(want), 1e-4) || !mat.EqualApprox(refused, rows(wantFar), 1e-10) {
 			t.Errorf("wrong product on rank %d", g.Rank())
 		}

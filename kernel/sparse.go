@@ -10,7 +10,18 @@ import (
 
 // Sparse is an immutable sparse matrix, laid out for fast products. It is a
 // [BlockOperator], a [TransOperator] and a mat.Matrix, and is safe for concurrent use.
-type Sparse struct{ m tiled.Matrix }
+type Sparse struct {
+	nativeHandle
+	m tiled.Matrix
+}
+
+type nativeHandle = space.Handle
+
+func newSparse(m *tiled.Matrix) *Sparse {
+	a := &Sparse{m: *m}
+	a.nativeHandle = space.NewHandle(a, &a.m)
+	return a
+}
 
 // NewSparse returns the r×c matrix whose row i has the value val[k] in column
 // col[k], for rowPtr[i] ≤ k < rowPtr[i+1]. If val is nil every value is 1 and
@@ -31,7 +42,7 @@ func NewSparse(r, c int, rowPtr []int, col []int32, val []float64, cfg Config) (
 	if err != nil {
 		return nil, failure.In("kernel", err)
 	}
-	return &Sparse{*a}, nil
+	return newSparse(a), nil
 }
 
 // Dims returns the numbers of rows and columns.
@@ -47,7 +58,7 @@ func (a *Sparse) Apply(dst, x []float64) {
 	if overlap(dst, x) {
 		panic("kernel: dst and x overlap")
 	}
-	a.m.Multiply(column(dst), column(x), nil)
+	a.m.Multiply(column(dst), column(x), nil, false)
 }
 
 // NNZ returns the number of stored entries.
@@ -61,5 +72,5 @@ func (a *Sparse) Scaled(left, right []float64) *Sparse {
 	if left != nil && len(left) != r || right != nil && len(right) != c {
 		panic(fmt.Sprintf("kernel: scaling a %d×%d matrix by %d and %d factors", r, c, len(left), len(right)))
 	}
-	return &Sparse{*a.m.Scaled(left, right)}
+	return newSparse(a.m.Scaled(left, right))
 }

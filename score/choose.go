@@ -11,6 +11,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/census"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/score/internal/bethe"
 	"github.com/scorekernel/scorekernel/score/network"
 )
@@ -80,7 +81,12 @@ func chooseK(j *job, p *part) (*Choice, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := census.Count(j.ctx, j.space, a.Scaled(h.Scale, h.Scale), census.Options{
+	problem, err := eigen.Prepare(a.Scaled(h.Scale, h.Scale), eigen.Options{Kernel: j.Kernel})
+	if err != nil {
+		return nil, err
+	}
+	j.space.Rest()
+	found, err := census.Of(problem).Count(j.ctx, census.Options{
 		Threshold: h.Threshold * (1 + 1e-9), // A cycle has an eigenvalue on it, which must not count.
 		Radius:    h.Radius, Limit: mostCount, Seed: j.Seed,
 		Progress: func(matVecs int) { j.report(stage, matVecs) },

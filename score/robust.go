@@ -5,9 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/internal/blockmodel"
 	"github.com/scorekernel/scorekernel/score/internal/embedding"
 )
@@ -115,20 +112,10 @@ func (j *job) newFitter(p *part) *fitter {
 		scale := slices.Repeat([]float64{1 / math.Sqrt(g.Unit)}, len(p.degree))
 		a = a.Scaled(scale, scale)
 	}
-	f.refiner = blockmodel.NewRefiner(j.space, reporting{a, j}, p.k)
+	f.refiner = blockmodel.NewRefiner(j.space, a, p.k)
 	f.refiner.Settled, f.refiner.Steps = f.settled, f.steps
+	f.refiner.Progress = func() { j.report("refining", 0) }
 	return f
-}
-
-// reporting is an operator that reports progress before each block product.
-type reporting struct {
-	*kernel.Sparse
-	j *job
-}
-
-func (r reporting) ApplyBlock(dst *mat.Dense, x mat.Matrix) {
-	r.j.report("refining", 0)
-	r.Sparse.ApplyBlock(dst, x)
 }
 
 func (f *fitter) partition(labels []int, k int) *blockmodel.Partition {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/failure"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/netfile"
@@ -30,15 +31,17 @@ type decomposition struct {
 type values struct {
 	Values    []float64 `json:"values"`
 	Residuals []float64 `json:"residuals"`
+	Bounds    []float64 `json:"bounds"`
+	Complete  string    `json:"complete"`
 	Products  int       `json:"products"`
 
 	noun string
 }
 
 func (r *values) print(s sheet) {
-	s.printf("number", "%22s %10s", r.noun, "residual")
+	s.printf("number", "%22s %10s %10s", r.noun, "residual", "bound")
 	for i, value := range r.Values {
-		s.printf(fmt.Sprint(i+1), "%#22.14g %10.1e", value, r.Residuals[i])
+		s.printf(fmt.Sprint(i+1), "%#22.14g %10.1e %10.1e", value, r.Residuals[i], r.Bounds[i])
 	}
 }
 
@@ -102,7 +105,7 @@ func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matri
 
 // unfinished returns the advice for err if the budget ran out, or "".
 func unfinished(err error) string {
-	return when(errors.Is(err, lanczos.ErrNotConverged), "raise --max-products, --basis or --tol")
+	return when(errors.Is(err, lanczos.ErrNotConverged) && !errors.Is(err, failure.ErrRounding), "raise --max-products, --basis or --tol")
 }
 
 func convergence(converged, wanted, products int) string {

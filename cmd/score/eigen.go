@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,8 +50,8 @@ func (j *job) eigenCommand() *cobra.Command {
 		Use:   "eigen FILE -k K",
 		Short: "Find eigenvalues of a sparse symmetric matrix",
 		Long: `Eigen prints K eigenvalues of a real symmetric matrix, most wanted first, each with its
-residual ‖Av − λv‖. A repeated eigenvalue is listed as often as it occurs. If the values
-do not converge, it prints none and fails.
+residual ‖Av − λv‖ and a bound on its error. A repeated eigenvalue is listed as often as
+it occurs. If the values do not converge or lack digits, it prints none and fails.
 
 ` + matrixHelp + `
 
@@ -71,7 +72,7 @@ With --laplacian, FILE is a network instead, which the flags from --weighted on 
 	flags := cmd.Flags()
 	flags.Var(&e.which, "which", "end of the spectrum: "+e.which.list())
 	flags.Var(number{&e.options.Shift, "a number", func(float64) bool { return true }}, "near", "find the eigenvalues nearest X instead")
-	flags.Var(&e.mass, "mass", "solve A·v = λ·B·v with the positive definite matrix B in this file")
+	flags.Var(&e.mass, "mass", "solve A·v = λ·B·v with the positive semidefinite matrix B in this file")
 	flags.Var(&e.method, "method", "way to solve: "+e.method.list())
 	flags.Var(&e.laplacian, "laplacian", "take the Laplacian of a network: "+e.laplacian.list())
 	flags.AddFlagSet(networkFlags)
@@ -133,7 +134,7 @@ func (e *eigenproblem) run(ctx context.Context, path string) error {
 	if err != nil {
 		return e.explain(path, err)
 	}
-	e.result = eigenvalues{values{r.Values, r.Residuals, r.MatVecs, e.noun}, r.Method.String()}
+	e.result = eigenvalues{values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, e.noun}, r.Method.String()}
 	e.vectors.m = r.Vectors
 	e.summary().printf("converged", "after %s, by %s", counted(r.MatVecs, "product"), r.Method)
 	return e.commit()
@@ -209,13 +210,12 @@ func (e *eigenproblem) explain(path string, err error) error {
 	switch {
 	case errors.Is(err, lanczos.ErrNotDefinite):
 		return inFile(string(e.mass), err)
-	case errors.Is(err, lanczos.ErrSingular) && e.options.Near:
-		return inFile(path, fmt.Errorf("--near %v is an eigenvalue to rounding, so the shifted matrix has no inverse; move it a little", e.options.Shift))
 	case errors.Is(err, ldl.ErrTooLarge):
 		return advised(path, err, when(e.options.Near || e.options.Method == eigen.ShiftInvert, "--which with --method auto can do without a factor"))
 	}
-	if errors.Is(err, lanczos.ErrNotConverged) && e.options.Method != eigen.Auto {
-		return advised(path, err, unfinished(err)+", or leave out --method")
+	advice := unfinished(err)
+	if errors.Is(err, lanczos.ErrNotConverged) {
+		advice = cmp.Or(advice, "ask for fewer values, or for those --near the others") + when(e.options.Method != eigen.Auto, ", or leave out --method")
 	}
-	return advised(path, err, unfinished(err))
+	return advised(path, err, advice)
 }

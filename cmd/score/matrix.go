@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -20,7 +21,7 @@ standard input.`
 
 // The asymmetry, relative to the largest entry, that a symmetric matrix may gain
 // in being computed in double precision, and in single or in being printed short.
-const doubleSkew, singleSkew = 1e-14, 1e-5
+const doubleSkew, singleSkew = 1e-14, entries.SingleSkew
 
 // readMatrix reads a matrix, and describes it in the summary under topic.
 func (j *job) readMatrix(ctx context.Context, topic, path string) (m *netfile.Matrix, err error) {
@@ -41,8 +42,9 @@ func (j *job) sparse(m *netfile.Matrix) (*kernel.Sparse, error) {
 }
 
 // symmetrize makes m exactly symmetric if no entry differs from its mirror image
-// by more than tol times the largest, and returns the greatest such share.
-// Otherwise the error names the entry that differs most.
+// by more than tol times the largest, nor by more than rounding beside its own rows,
+// and returns the greatest such share. Otherwise
+// the error names the entry that differs most.
 func symmetrize(m *netfile.Matrix, tol float64) (skew float64, err error) {
 	if m.Rows != m.Cols {
 		return 0, fmt.Errorf("the matrix is %d × %d; only a square one has eigenvalues, but 'score svd' takes any", m.Rows, m.Cols)
@@ -50,6 +52,7 @@ func symmetrize(m *netfile.Matrix, tol float64) (skew float64, err error) {
 	largest := floats.Norm(m.Val, math.Inf(1))
 	var value, mirror float64
 	var row, col int
+	unsymmetric, plainly := entries.Unsymmetric(m.RowPtr, m.Val, tol), false
 	for i := range m.Rows {
 		for p := m.RowPtr[i]; p < m.RowPtr[i+1]; p++ {
 			j, x, y := int(m.Col[p]), m.Val[p], 0.0
@@ -59,16 +62,16 @@ func symmetrize(m *netfile.Matrix, tol float64) (skew float64, err error) {
 			} else {
 				m.Val[p] = 0
 			}
-			if math.Abs(x-y) > skew*largest {
+			if plainly = plainly || unsymmetric(i, j, math.Abs(x-y)); math.Abs(x-y) > skew*largest {
 				skew, value, mirror, row, col = math.Abs(x-y)/largest, x, y, i+1, j+1
 			}
 		}
 	}
-	if skew <= tol {
+	if skew <= tol && !plainly {
 		return skew, nil
 	}
 	return skew, fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %v but entry (%d, %d) is %v%s", row, col, value, col, row, mirror,
-		when(skew <= singleSkew, "; that looks like rounding, which --tol %.0e accepts", math.Pow(10, math.Floor(math.Log10(skew))+1)))
+		when(skew <= singleSkew && !plainly, "; that looks like rounding, which --tol %.0e accepts", math.Pow(10, math.Floor(math.Log10(skew))+1)))
 }
 
 // laplacian returns D − A for the degrees D and the weights A of g. Normalized, it

@@ -24,7 +24,8 @@ func (j *job) svdCommand() *cobra.Command {
 		Use:   "svd FILE -k K",
 		Short: "Find the largest singular values of a sparse matrix",
 		Long: `Svd prints the K largest singular values of a real matrix of any shape, largest first,
-each with its residual. If they do not converge, it prints none and fails.
+each with its residual and a bound on its error. If they do not converge, it prints none
+and fails.
 
 ` + matrixHelp,
 		Example: `  score svd counts.mtx -k 32 --json
@@ -61,7 +62,7 @@ func (s *singular) run(ctx context.Context, path string) error {
 	if err != nil {
 		return advised(path, err, unfinished(err))
 	}
-	s.result, s.left.m, s.vectors.m = values{r.Values, r.Residuals, r.MatVecs, s.noun}, r.U, r.V
+	s.result, s.left.m, s.vectors.m = values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, s.noun}, r.U, r.V
 	s.summary().printf("converged", "after %s", counted(r.MatVecs, "product"))
 	return s.commit()
 }

@@ -39,3 +39,8 @@ func (p Panel) Span() []float64 {
 	}
 	return p.Data[: (p.Count-1)*p.Stride+p.Len : len(p.Data)]
 }
+
+// Columns returns the matrix whose columns are the vectors.
+func (p Panel) Columns() Strided {
+	return Strided{Data: p.Data, Rows: p.Len, Cols: p.Count, Down: 1, Across: p.Stride}
+}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/census"
 	"github.com/scorekernel/scorekernel/internal/kerneltest"
-	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/eigen"
 )
 
 // count counts beyond ±1 for the diagonal matrix with the given values, padded to
@@ -32,12 +32,11 @@ func count(ctx context.Context, t *testing.T, cfg kernel.Config, values []float6
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := space.New(cfg)
+	p, err := eigen.Prepare(a, eigen.Options{Kernel: cfg})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer s.Rest()
-	return census.Count(ctx, s, a, census.Options{Threshold: 1, Radius: radius, Limit: 100, Seed: seed})
+	return census.Of(p).Count(ctx, census.Options{Threshold: 1, Radius: radius, Limit: 100, Seed: seed})
 }
 
 // ramp returns n values that fall evenly from high to low.

@@ -2,6 +2,11 @@
 // programmers, so that the command can word its own message from the rest.
 package failure
 
+import "errors"
+
+// ErrRounding marks a failure to converge that more work would not mend.
+var ErrRounding = errors.New("rounding")
+
 // An Error reads "Package: Err; Advice". Package or Advice may be empty.
 type Error struct {
 	Package string

@@ -20,23 +20,19 @@ func (s *Space) Signs(v backend.Panel, work []float64, first int) []float64 {
 	return signs
 }
 
-// Matrix returns the vectors of v as columns, each with its sign, in the given
-// order or else their own. It is empty on a rank with no rows.
+// Matrix returns the vectors of v that order lists as columns, each with its sign.
+// It is empty on a rank with no rows.
 func (s *Space) Matrix(v backend.Panel, signs []float64, order []int) *mat.Dense {
 	if v.Len == 0 {
 		return &mat.Dense{}
 	}
 	const rows = 64 // of the result, which stay in L1 while they fill
-	k := v.Count
+	k := len(order)
 	data := hugepage.Dirty[float64](v.Len * k)
 	s.Rows(v.Len, 4*k, func(lo, hi, _ int) {
 		for ; lo < hi; lo += rows {
 			part := v.Rows(lo, min(lo+rows, hi))
-			for i := range k {
-				from := i
-				if order != nil {
-					from = order[i]
-				}
+			for i, from := range order {
 				sign := math.Copysign(1, signs[from])
 				for p, x := range part.Vec(from) {
 					data[(lo+p)*k+i] = sign * x

@@ -1,23 +1,33 @@
-// Package eigen finds a few eigenpairs of a sparse symmetric matrix, or of
-// A·x = λ·B·x, by whichever of three methods should be quickest.
+// Package eigen finds a few eigenpairs of a symmetric matrix or of A·x = λ·B·x, or
+// singular triplets of any matrix. It takes a kernel.Sparse, a gonum matrix through
+// [FromMatrix], or a function through [FromFunc].
 //
 // Plain Lanczos suits the largest eigenvalues. The smallest usually crowd
 // together, so they call for shift-invert if the matrix has a sparse factor, as
 // meshes and road networks do, and otherwise for LOBPCG. [Solve] predicts the cost
 // of each from the pattern of the matrix, and turns to the next if one stalls.
-//
 // Unlike package lanczos, it may take memory for a factor.
+//
+// Whatever the method, an answer has the guarantees that package lanczos states: a
+// bound on the error of each value, which is small beside that value, and a reason
+// why no wanted value is missing.
 package eigen
 
 import (
 	"context"
 	"fmt"
+	"reflect"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/census"
 	"github.com/scorekernel/scorekernel/internal/failure"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/strategy"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 )
 
@@ -44,11 +54,13 @@ func (m Method) String() string {
 type Options struct {
 	Which lanczos.Which
 	// Near asks for the eigenvalues nearest to Shift instead. Which then chooses
-	// among them as in lanczos.ShiftInvert.
+	// among them as in lanczos.ShiftInvert. Shift may be an eigenvalue, which then
+	// counts as lying on the side that is wanted.
 	Near  bool
 	Shift float64
-	// Mass, if not nil, is the positive definite B of A·x = λ·B·x. The vectors
-	// and residuals are then as lanczos.Options.Mass says.
+	// Mass, if not nil, is the positive semidefinite B of A·x = λ·B·x. The vectors
+	// and residuals are then as lanczos.Options.Mass says. If it is singular, the
+	// finite eigenvalues can be found, near a shift or at an end that is finite.
 	Mass kernel.Operator
 
 	// Method, if not Auto, is the only one tried. Near needs ShiftInvert, and
@@ -61,7 +73,7 @@ type Options struct {
 	// what is left, and adds the same for coarser copies of the matrix.
 	Precondition func(dst, r []float64) error
 	// Guess has columns that are near the wanted vectors, such as the Vectors of
-	// a similar problem.
+	// a similar problem. It changes only the work.
 	Guess *mat.Dense
 
 	// Tol, Basis and Seed are as in lanczos.Options. LOBPCG ignores Basis.
@@ -84,7 +96,7 @@ type Options struct {
 // Progress describes a call of Solve that is under way.
 type Progress struct {
 	Method            Method // Auto until one is chosen
-	Stage             string // "ordering", "factoring" or "iterating"
+	Stage             string // "ordering", "factoring", "iterating" or "counting"
 	MatVecs           int
 	Converged, Wanted int // pairs; the first is an estimate and may fall
 }
@@ -94,6 +106,8 @@ type Result struct {
 	Values    []float64  // most wanted first
 	Vectors   *mat.Dense // by column
 	Residuals []float64  // ‖Av − λBv‖₂
+	Bounds    []float64  // on the errors of the values
+	Complete  Completeness
 	Converged int
 	// MatVecs counts the products with A, or the solves of shift-invert, of all
 	// the methods that were tried.
@@ -108,22 +122,64 @@ type Result struct {
 // Shift-invert and the default preconditioner need the entries of a and o.Mass,
 // which must then be a *kernel.Sparse or another mat.Matrix and mat.NonZeroDoer.
 //
-// Every method measures its residuals against Tol. Lanczos and shift-invert also
-// search for eigenvalues that they missed. LOBPCG relies instead on a block of
-// more than k random starts, and has no bound on the chance of a miss.
-//
-// The errors are those of package lanczos, and ldl.ErrTooLarge if a factor is
-// needed and does not fit. Only lanczos.ErrNotConverged comes with a Result.
+// Only [ErrNotConverged] comes with a Result.
 func Solve(ctx context.Context, a kernel.Operator, k int, o Options) (*Result, error) {
+	p, err := Prepare(a, o)
+	if err != nil {
+		return nil, err
+	}
+	return p.Solve(ctx, k, o)
+}
+
+// A Problem keeps what one request has learnt of its matrices for the next: their
+// scaling, ordering and last factor. It is safe for concurrent use, though requests
+// take turns.
+type Problem struct {
+	censusHandle
+	turn   sync.Mutex
+	p      *strategy.Problem
+	mass   kernel.Operator
+	config kernel.Config
+}
+
+type censusHandle = census.Handle
+
+// Prepare returns the problem of a and o.Mass, on o.Kernel. It reads no other
+// option, and leaves the work to the first request that needs it. The operators
+// must not change while the problem is in use.
+func Prepare(a kernel.Operator, o Options) (*Problem, error) {
 	e, err := space.New(o.Kernel)
 	if err != nil {
 		return nil, failure.In("eigen", err)
 	}
-	defer e.Rest()
-	p := &problem{Options: o, ctx: ctx, e: e, a: a, k: k, sign: 1}
-	r, err := p.solve()
+	pencil, err := strategy.NewPencil(e, a, o.Mass)
 	if err != nil {
+		return nil, failure.In("eigen", err)
+	}
+	return &Problem{censusHandle: census.NewHandle(iteration.Census{A: pencil.A}), p: strategy.NewProblem(pencil), mass: o.Mass, config: o.Kernel}, nil
+}
+
+// Solve is the function [Solve] on the prepared problem. o.Mass and o.Kernel must
+// be zero, or those that Prepare was given.
+func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) {
+	other := o.Mass != nil && (reflect.TypeOf(o.Mass) != reflect.TypeOf(p.mass) || reflect.ValueOf(o.Mass).Comparable() && o.Mass != p.mass)
+	if other || o.Kernel != (kernel.Config{}) && o.Kernel != p.config {
+		return nil, failure.In("eigen", fmt.Errorf("%w: Mass and Kernel are not those of Prepare", ErrInvalid))
+	}
+	p.turn.Lock()
+	defer p.turn.Unlock()
+	defer p.p.A.S.Rest()
+	s := &strategy.Solver{Options: strategy.Options{Near: o.Near, Shift: o.Shift, Method: strategy.Method(o.Method), Precondition: o.Precondition, MaxBytes: o.MaxBytes}}
+	m := &request.Meter{Ctx: ctx, Budget: o.MaxMatVecs}
+	if o.Progress != nil {
+		m.Observer = func() { o.Progress(Progress{Method(s.Current), s.Stage, m.Used, m.Converged, m.Wanted}) }
+	}
+	r, err := s.Solve(p.p, &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, Meter: m})
+	if err != nil {
+		return nil, failure.In("eigen", err)
+	}
+	if err = r.Err(m.Used); err != nil {
 		err = failure.In("eigen", err)
 	}
-	return r, err
+	return &Result{r.Values, r.Vectors, r.Residuals, r.Bounds, Completeness(r.Complete), r.Converged, m.Used, Method(s.Current)}, err
 }

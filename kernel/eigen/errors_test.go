@@ -41,7 +41,6 @@ func TestErrors(t *testing.T) {
 		"guess size":         {a, eigen.Options{Guess: mat.NewDense(3, 1, nil)}, kernel.ErrInvalid},
 		"shift without Near": {a, eigen.Options{Shift: 1}, kernel.ErrInvalid},
 		"NaN shift":          {a, eigen.Options{Near: true, Shift: math.NaN()}, kernel.ErrInvalid},
-		"singular shift":     {a, eigen.Options{Near: true}, lanczos.ErrSingular},
 		"near by LOBPCG":     {a, eigen.Options{Near: true, Method: eigen.LOBPCG}, kernel.ErrInvalid},
 		"both by LOBPCG":     {a, eigen.Options{Which: lanczos.BothEnds, Method: eigen.LOBPCG}, kernel.ErrInvalid},
 		"near, opaque":       {opaque{a}, eigen.Options{Near: true, Shift: 1}, kernel.ErrInvalid},

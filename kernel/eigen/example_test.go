@@ -7,10 +7,10 @@ import (
 	"math"
 
 	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
-	"github.com/scorekernel/scorekernel/kernel/lanczos"
 )
 
 // The signs of the Fiedler vector, the second of a graph's Laplacian, cut the
@@ -24,11 +24,11 @@ func ExampleSolve_fiedler() {
 			laplacian.Set(i, edge[1-end], -1)
 		}
 	}
-	a, err := kernel.FromMatrix(laplacian, kernel.Config{})
+	a, err := eigen.FromMatrix(laplacian)
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := eigen.Solve(context.Background(), a, 2, eigen.Options{Which: lanczos.Smallest})
+	r, err := eigen.Solve(context.Background(), a, 2, eigen.Options{Which: eigen.Smallest})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -54,14 +54,14 @@ func ExampleSolve_vibration() {
 				m.Set(i-1, i, beside)
 			}
 		}
-		a, err := kernel.FromMatrix(m, kernel.Config{})
+		a, err := eigen.FromMatrix(m)
 		if err != nil {
 			log.Fatal(err)
 		}
 		return a
 	}
 	stiffness, mass := tridiagonal(2/h, -1/h), tridiagonal(4*h/6, h/6)
-	r, err := eigen.Solve(context.Background(), stiffness, 3, eigen.Options{Which: lanczos.Smallest, Mass: mass})
+	r, err := eigen.Solve(context.Background(), stiffness, 3, eigen.Options{Which: eigen.Smallest, Mass: mass})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -70,4 +70,55 @@ func ExampleSolve_vibration() {
 	}
 	fmt.Println("by", r.Method)
 	// Output: 1.0000π 2.0000π 3.0000π by shift-invert
+}
+
+func ExampleFromMatrix() {
+	a, err := eigen.FromMatrix(mat.NewDense(3, 2, []float64{3, 0, 4, 0, 0, 2}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := eigen.SVD(context.Background(), a, 2, eigen.SVDOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f, %v\n", r.Values, r.Complete)
+	// Output: [5.0000 2.0000], searched
+}
+
+// A function is enough for an operator. This one is the adjacency matrix of a ring.
+func ExampleFromFunc() {
+	const n = 12
+	ring := eigen.FromFunc(n, n, func(dst, x []float64) {
+		for i := range dst {
+			dst[i] = x[(i+1)%n] + x[(i+n-1)%n]
+		}
+	}, nil)
+	r, err := eigen.Solve(context.Background(), ring, 3, eigen.Options{Which: eigen.Largest})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f %v\n", r.Values, r.Bounds[2] < 1e-9)
+	// Output: [2.0000 1.7321 1.7321] true
+}
+
+// A prepared problem orders its matrix once, for any number of shifts.
+func ExamplePrepare() {
+	a, err := eigen.FromMatrix(mat.NewDiagDense(4, []float64{1, 4, 9, 1e30}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	p, err := eigen.Prepare(a, eigen.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, shift := range []float64{3, 9} {
+		r, err := p.Solve(context.Background(), 2, eigen.Options{Near: true, Shift: shift})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%.4f, %v\n", r.Values, r.Complete)
+	}
+	// Output:
+	// [4.0000 1.0000], counted
+	// [9.0000 4.0000], counted
 }

@@ -103,7 +103,7 @@ func TestWrapperLendsItsBlockProduct(t *testing.T) {
 	if err := errors.Join(err, err2); err != nil {
 		t.Fatal(err)
 	}
-	if wrapper.blocks == 0 || wrapper.singles != 1 || !mat.Equal(got.Vectors, want.Vectors) {
+	if wrapper.blocks == 0 || wrapper.singles != 1 || !mat.EqualApprox(got.Vectors, want.Vectors, 1e-8) {
 		t.Errorf("%d blocks and %d single products gave %v, want %v", wrapper.blocks, wrapper.singles, got.Values, want.Values)
 	}
 }

@@ -4,10 +4,14 @@
 //
 // # What is guaranteed
 //
-// When Solve returns no error, each pair has ‖Av − λv‖ ≤ Tol·‖A‖₂, measured by
-// applying A once more, and the vectors are orthonormal. With the default Tol
-// or a smaller one, each eigenvalue is also right to three digits of the largest
-// one returned, or to rounding, which is about 1e-13·‖A‖₂.
+// When Solve returns no error:
+//
+//   - Each pair has ‖Av − λv‖ ≤ Tol·‖A‖₂, measured by applying A once more, and the
+//     vectors are orthonormal.
+//   - Each true eigenvalue lies within Result.Bounds of the value of the same rank.
+//   - With the default Tol, that bound is at most a thousandth of the value itself,
+//     however large ‖A‖₂ is. Only a value that comes from cancellation, as 0 does,
+//     may instead have a millionth of the terms that cancel.
 //
 // Small residuals do not show that the pairs are the wanted ones. A Krylov
 // space holds one copy of a repeated eigenvalue, and none of an eigenvalue whose
@@ -16,41 +20,69 @@
 // should have been returned, converges it and searches again, or shows that
 // there is none. For any operator, a search overlooks such an eigenvalue with
 // probability below 10⁻⁷ over the choice of Seed, provided that any mass matrix
-// has a condition number below 10⁶. Eigenvalues that differ by less than about
-// Tol·‖A‖₂ count as equal.
+// has a condition number below 10⁶.
 package lanczos
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/failure"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/strategy"
+	"github.com/scorekernel/scorekernel/kernel/internal/verdict"
 )
 
 var (
 	// ErrNotConverged is wrapped by the error that comes with an unfinished
 	// Result.
-	ErrNotConverged = errors.New("not converged")
+	ErrNotConverged = request.ErrNotConverged
 	// ErrNotSymmetric is wrapped by the error for an operator that is not
 	// square, or for which uᵀAv and vᵀAu differ by more than the tolerance.
-	ErrNotSymmetric = errors.New("the matrix is not symmetric")
+	ErrNotSymmetric = request.ErrNotSymmetric
 	// ErrNotFinite is kernel.ErrNotFinite. It is wrapped by the error for a NaN
 	// or an infinity from the operator or in the start vector.
 	ErrNotFinite = kernel.ErrNotFinite
 	// ErrNotDefinite is wrapped by the error for a mass matrix that turns out
-	// not to be positive definite.
-	ErrNotDefinite = errors.New("the mass matrix is not positive definite")
+	// to have a negative eigenvalue, or is singular where it may not be.
+	ErrNotDefinite = request.ErrNotDefinite
 	// ErrSingular is wrapped, beside kernel.ErrInvalid, by the error for a shift
 	// that is an eigenvalue to within rounding, where that hides the others.
-	ErrSingular = errors.New("the shifted matrix is singular")
+	ErrSingular = request.ErrSingular
 )
+
+// Which selects the eigenvalues that are wanted, and their order.
+type Which int
+
+// The parts of the spectrum.
+const (
+	LargestMagnitude Which = iota // by falling |λ|, with +λ before −λ
+	Largest                       // by falling λ
+	Smallest                      // by rising λ
+	BothEnds                      // the largest, the smallest, the second largest, and so on
+)
+
+// Completeness is the reason why no wanted value is missing from a result.
+type Completeness int
+
+// The reasons, weakest first.
+const (
+	Unchecked Completeness = iota // there is none
+	Searched                      // a search from random starts found no other
+	Counted                       // the inertia of a factor shows that there is no other
+)
+
+// String returns "unchecked", "searched" or "counted".
+func (c Completeness) String() string {
+	if c < Unchecked || c > Counted {
+		return fmt.Sprintf("Completeness(%d)", int(c))
+	}
+	return [...]string{"unchecked", "searched", "counted"}[c]
+}
 
 // Options adjusts Solve. A field left zero takes its default.
 type Options struct {
@@ -66,8 +98,8 @@ type Options struct {
 	// grows within those 64 MiB if the iteration stalls.
 	Basis int
 	// MaxMatVecs bounds the applications of A, though k pairs and their
-	// residuals always take 2k, and a kernel.BlockOperator up to two more. The
-	// default is 50n + 2000k.
+	// residuals always take 2k, a kernel.BlockOperator up to two more, and the
+	// bound of a value near 0 three more. The default is 50n + 2000k.
 	MaxMatVecs int
 
 	// Start is the first vector of the iteration. The default is random.
@@ -89,8 +121,9 @@ type Options struct {
 	// spectrum. Which must be LargestMagnitude.
 	MinGap float64
 
-	// Mass, if not nil, is the positive definite B of the problem A·x = λ·B·x.
-	// The vectors are then orthonormal in xᵀBy, the residuals are ‖Av − λBv‖₂,
+	// Mass, if not nil, is the positive definite B of the problem A·x = λ·B·x;
+	// for ShiftInvert it may have rows of zeros. The vectors are then orthonormal
+	// in xᵀBy, the residuals are ‖Av − λBv‖₂,
 	// and Tol is relative to (‖A‖₂ + |λ|·‖B‖₂)·‖v‖₂.
 	Mass kernel.Operator
 	// SolveMass sets dst = B⁻¹·b, and leaves b unchanged. Solve needs it with
@@ -125,7 +158,12 @@ type Result struct {
 	Vectors *mat.Dense
 	// Residuals holds ‖Av − λv‖₂ for each pair.
 	Residuals []float64
-	// Converged is the number of pairs whose residual meets the tolerance.
+	// Bounds holds a bound on the distance of each value from the true one, and
+	// Complete says why that is the eigenvalue of the same rank. If it is
+	// Unchecked, the bound is on the distance from some eigenvalue.
+	Bounds   []float64
+	Complete Completeness
+	// Converged is the number of pairs whose residual and bound are small enough.
 	Converged int
 	// MatVecs is the number of vectors that A was applied to.
 	MatVecs int
@@ -138,25 +176,52 @@ type Result struct {
 // Solve returns k eigenpairs of the symmetric operator a, where 1 ≤ k ≤ n. It
 // calls the methods of a and the functions in o from the calling goroutine only.
 //
-// If the budget runs out, it returns the current pairs together with an error
-// that wraps [ErrNotConverged]. With any other error the Result is nil. Bad
+// If the budget runs out, or rounding leaves a value too few digits, it returns
+// the current pairs together with an error that wraps
+// [ErrNotConverged]. With any other error the Result is nil. Bad
 // arguments give kernel.ErrInvalid.
 func Solve(ctx context.Context, a kernel.Operator, k int, o Options) (*Result, error) {
+	return o.solve(ctx, a, k, func(j strategy.Job) (*verdict.Report, error) {
+		if o.Mass == nil {
+			return j.Plain(nil)
+		} else if o.SolveMass == nil {
+			return nil, fmt.Errorf("%w: Solve needs SolveMass with Mass", kernel.ErrInvalid)
+		}
+		return j.Plain(j.P.A.Foreign(o.SolveMass, nil))
+	})
+}
+
+// request returns the request that o makes.
+func (o *Options) request(ctx context.Context, k int) *request.Request {
+	m := &request.Meter{Ctx: ctx, Budget: o.MaxMatVecs}
+	if o.Progress != nil {
+		m.Observer = func() { o.Progress(Progress{m.Used, m.Converged, m.Wanted}) }
+	}
+	return &request.Request{
+		K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Start: o.Start, Guess: o.Guess,
+		Seed: o.Seed, SkipSearch: o.SkipRepeatCheck, MinGap: o.MinGap, Width: o.width, Meter: m,
+	}
+}
+
+// solve runs a method on the job of its arguments.
+func (o *Options) solve(ctx context.Context, a kernel.Operator, k int, method func(strategy.Job) (*verdict.Report, error)) (*Result, error) {
 	return within(o.Kernel, func(s *space.Space) (*Result, error) {
-		rows, err := checkOperator(s, a, o)
+		p, err := strategy.NewPencil(s, a, o.Mass)
 		if err != nil {
 			return nil, err
 		}
-		if o.Mass != nil {
-			return solveGeneral(ctx, s, a, k, o)
-		}
-		p := standard{newMatrix(s, a, rows), o.tol()}
-		z, err := newSolver(ctx, s, p, rows, k, o)
+		j, err := strategy.NewJob(p, o.request(ctx, k))
 		if err != nil {
 			return nil, err
 		}
-		defer z.close()
-		return z.finish(z.run(), pencil{a: p.matrix}, nil)
+		r, err := method(j)
+		if err != nil {
+			return nil, err
+		}
+		return &Result{
+			Values: r.Values, Vectors: r.Vectors, Residuals: r.Residuals, Bounds: r.Bounds, Complete: Completeness(r.Complete),
+			Converged: r.Converged, MatVecs: j.R.Used, Gap: r.Gap,
+		}, r.Err(j.R.Used)
 	})
 }
 
@@ -171,45 +236,4 @@ func within[R any](cfg kernel.Config, f func(*space.Space) (*R, error)) (r *R, e
 		err = failure.In("lanczos", err)
 	}
 	return r, err
-}
-
-// checkOperator checks the sizes of the arguments, and returns this rank's rows.
-func checkOperator(s *space.Space, a kernel.Operator, o Options) (rows int, err error) {
-	rows, cols := a.Dims()
-	if err = checkStart(rows, o.Start, o.Guess); rows != cols || rows < 0 {
-		err = fmt.Errorf("%w: it is %d×%d", ErrNotSymmetric, rows, cols)
-	} else if o.Mass != nil {
-		if r, c := o.Mass.Dims(); r != rows || c != rows {
-			err = fmt.Errorf("%w: the mass matrix is %d×%d, want %d×%d", kernel.ErrInvalid, r, c, rows, rows)
-		}
-	}
-	return rows, s.Ranks.Agree(err, kernel.ErrInvalid, ErrNotFinite, ErrNotSymmetric)
-}
-
-// tol returns Tol, or what stands for it.
-func (o *Options) tol() float64 { return max(cmp.Or(o.Tol, space.DefaultTol), space.FinestTol) }
-
-// check checks the options for k pairs of an operator of order n.
-func (o *Options) check(n, k int) error {
-	var problem string
-	switch {
-	case k < 1 || k > n:
-		problem = fmt.Sprintf("k is %d, want 1 to the order of the matrix, %d", k, n)
-	case o.Which < LargestMagnitude || o.Which > BothEnds:
-		problem = fmt.Sprintf("unknown Which %d", int(o.Which))
-	case !(o.Tol >= 0 && o.Tol < 1):
-		problem = fmt.Sprintf("Tol is %v, want 0 ≤ Tol < 1", o.Tol)
-	case o.Basis != 0 && o.Basis <= k && o.Basis < n:
-		problem = fmt.Sprintf("Basis is %d, want more than k = %d", o.Basis, k)
-	case o.MaxMatVecs < 0:
-		problem = fmt.Sprintf("MaxMatVecs is %d, want 0 or more", o.MaxMatVecs)
-	case !(o.MinGap >= 0) || math.IsInf(o.MinGap, 0):
-		problem = fmt.Sprintf("MinGap is %v, want a finite number, 0 or more", o.MinGap)
-	case o.MinGap > 0 && o.Which != LargestMagnitude:
-		problem = "MinGap needs Which to be LargestMagnitude"
-	}
-	if problem != "" {
-		return fmt.Errorf("%w: %s", kernel.ErrInvalid, problem)
-	}
-	return nil
 }

@@ -29,7 +29,8 @@ import (
 
 var (
 	// ErrNotSymmetric is wrapped by the error for a matrix that is not square, or
-	// whose mirror entries differ by more than 1e-12 of the largest entry.
+	// whose mirror entries differ by more than 1e-12 of the largest entry, or
+	// 1e-5 of those in their own rows.
 	ErrNotSymmetric = supernodal.ErrNotSymmetric
 	// ErrSingular is wrapped by the error for a matrix whose condition number,
 	// once its rows are scaled alike, is about 10¹⁶ or more.

@@ -29,6 +29,7 @@ type MinDegree struct {
 	order    []int32
 	least    int32 // no variable has a lower degree
 	left     int32 // the weight of all variables
+	work     int   // list entries that have been read
 	stamp    int   // above every mark
 }
 
@@ -49,21 +50,53 @@ type vertex struct {
 
 // NewMinDegree starts an elimination of g. Dense rows, which would make it take
 // quadratic time, are set aside to come last.
-func NewMinDegree(g Graph) *MinDegree {
-	n := g.Len()
-	dense := max(16, int(10*math.Sqrt(float64(n))))
+func NewMinDegree(g Graph) *MinDegree { return among(g, 0, denseFrom(g)) }
+
+func denseFrom(g Graph) int { return max(16, int(10*math.Sqrt(float64(g.Len())))) }
+
+// Hopeless reports whether a trial without the hubs of g already passes the limit.
+// A hub is read once for each of its neighbours, so that is several times quicker
+// than the whole. It makes no trial if the hubs cost little, or m is well under way.
+func (m *MinDegree) Hopeless(ctx context.Context, g Graph, limit Limit) (bool, error) {
+	const dear = 3 // times the work on the other rows
+	n, hub := g.Len(), 32+4*len(g.Col)/max(g.Len(), 1)
+	var work [2]float64
+	for i := range int32(n) {
+		if length := len(g.Row(i)); length <= denseFrom(g) {
+			work[min(length/hub, 1)] += float64(length) * float64(length)
+		}
+	}
+	if dense := float64(n) * float64(n) / 2; work[1] < dear*work[0] || m.work > len(g.Col) || dense < limit.Entries {
+		return false, nil
+	}
+	// The rows that are longer than most often suffice, and are quicker still.
+	for _, least := range []int{len(g.Col) / n, 0} {
+		if done, err := among(g, least, hub).Run(ctx, limit); !done {
+			return true, err
+		}
+	}
+	return false, nil
+}
+
+// among sets aside all rows but those of least to most entries.
+func among(g Graph, least, most int) *MinDegree {
+	n, in := g.Len(), make([]bool, g.Len())
+	for i := range in {
+		length := len(g.Row(int32(i)))
+		in[i] = least <= length && length <= most
+	}
 	m := &MinDegree{
 		v: hugepage.Make[vertex](n), pool: hugepage.Dirty[int32](2*len(g.Col) + n)[:0],
 		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, 1<<12),
 		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2,
 	}
 	for i := range int32(n) {
-		if m.ring[i] = i; len(g.Row(i)) > dense {
+		if m.ring[i] = i; !in[i] {
 			continue
 		}
 		start := len(m.pool)
 		for _, j := range g.Row(i) {
-			if j != i && len(g.Row(j)) <= dense {
+			if j != i && in[j] {
 				m.pool = append(m.pool, j)
 			}
 		}
@@ -84,7 +117,8 @@ func UpTo(degree int) Limit { return Limit{float64(degree), math.Inf(1), math.In
 
 // Run eliminates variables up to the limit, and reports whether none is left.
 func (m *MinDegree) Run(ctx context.Context, limit Limit) (done bool, err error) {
-	for work := 0; m.left > 0; work += int(m.least) + 1 {
+	const between = 1 << 18 // the work between looks at the context
+	for look := m.work + between; m.left > 0; {
 		for m.byDegree[m.least] == none {
 			m.least++
 		}
@@ -93,8 +127,8 @@ func (m *MinDegree) Run(ctx context.Context, limit Limit) (done bool, err error)
 		if d > limit.Degree || m.Entries+d*d/2 > limit.Entries || m.Flops+d*d*d/3 > limit.Flops {
 			return false, nil
 		}
-		if work > 1<<12 {
-			if work = 0; ctx.Err() != nil {
+		if m.work > look {
+			if look = m.work + between; ctx.Err() != nil {
 				return false, ctx.Err()
 			}
 		}

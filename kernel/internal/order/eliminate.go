@@ -10,7 +10,9 @@ func (m *MinDegree) eliminate(p int32) {
 	members := m.list(pivot)
 
 	m.measureElements(members)
+	m.work += 8
 	for _, i := range members {
+		m.work += int(m.v[i].length)
 		m.prune(i, p)
 	}
 	m.stamp += len(m.v) + 1

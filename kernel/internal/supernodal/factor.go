@@ -94,43 +94,23 @@ func (p *Plan) Indefinite(ctx context.Context, e *space.Space, sigma, bytes floa
 	return nil, err
 }
 
-// balance chooses S so that the rows have sums near 1, by a few steps of
-// Ruiz's iteration (2001).
-func (f *Factor) balance(e *space.Space) error {
-	m, n := f.pencil, len(f.perm)
-	f.scale = slices.Repeat([]float64{1}, n)
-	sums := make([]float64, n)
-	for steps := 4; ; steps-- {
-		e.Rows(n, 8+2*len(m.Col)/max(n, 1), func(lo, hi, _ int) {
-			for i := lo; i < hi; i++ {
-				centre, _ := m.Disc(int32(i), f.sigma)
-				sum := math.Abs(centre) * f.scale[i]
-				for q := m.Ptr[i]; q < m.Ptr[i+1]; q++ {
-					if j := m.Col[q]; int(j) != i {
-						sum += math.Abs(m.Entry(q, f.sigma)) * f.scale[j]
-					}
-				}
-				sums[i] = sum * f.scale[i]
-			}
-		})
-		f.norm = 0
-		for _, sum := range sums {
-			f.norm = max(f.norm, sum)
-		}
-		if !space.Finite(f.norm) {
-			return fmt.Errorf("%w: a row of the shifted matrix overflows", space.ErrNotFinite)
-		}
-		if steps == 0 {
-			return nil
-		}
-		e.Rows(n, 16, func(lo, hi, _ int) {
-			for i := lo; i < hi; i++ {
-				_, exponent := math.Frexp(sums[i])
-				f.scale[i] = math.Ldexp(f.scale[i], -exponent/2)
-			}
-		})
+// Count returns the number of negative eigenvalues of A − σB, from a factor within
+// the bytes that it does not keep. The plan has no core.
+func (p *Plan) Count(ctx context.Context, e *space.Space, sigma, bytes float64) (int, error) {
+	f := &Factor{Plan: p, sigma: sigma}
+	room := bytes - 8*p.Entries
+	if room < 0 {
+		return 0, ErrTooLarge
 	}
+	err := f.balance(e)
+	if err == nil {
+		err = f.eliminate(ctx, e, 1e-3, min(room, 4*p.Bytes()+64<<20))
+	}
+	return f.Negative, err
 }
+
+// Pivoted reports whether Indefinite made f.
+func (f *Factor) Pivoted() bool { return f.scale != nil }
 
 // probe takes two steps of inverse iteration. They show whether solves need
 // refinement, and whether the scaled matrix is singular to rounding.

@@ -19,11 +19,12 @@ import (
 	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/order"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
 )
 
 // The errors of a factorisation.
 var (
-	ErrNotSymmetric = errors.New("the matrix is not symmetric")
+	ErrNotSymmetric = request.ErrNotSymmetric
 	ErrSingular     = errors.New("the matrix is singular to working precision")
 	ErrNotDefinite  = errors.New("the matrix is not positive definite")
 	ErrTooLarge     = errors.New("the factor is too large")
@@ -37,7 +38,7 @@ type Pencil struct {
 }
 
 // Read returns the pencil of m and the identity. Mirror entries may differ by
-// skew times the largest entry.
+// skew times the largest entry, if that is also rounding beside their own rows.
 func Read(m mat.Matrix, skew float64) (*Pencil, error) {
 	if r, c := m.Dims(); r != c {
 		return nil, fmt.Errorf("%w: it is %d×%d", ErrNotSymmetric, r, c)
@@ -54,12 +55,12 @@ func Read(m mat.Matrix, skew float64) (*Pencil, error) {
 		return nil, fmt.Errorf("%w in the matrix", space.ErrNotFinite)
 	}
 	p := &Pencil{Graph: order.Graph{Ptr: ptr, Col: col}, A: val}
-	return p, p.symmetrise(skew * largest)
+	return p, p.symmetrise(skew*largest, entries.Unsymmetric(ptr, val, skew))
 }
 
 // symmetrise checks that mirror entries differ by at most slack, and drops the
 // entries that have no mirror image.
-func (p *Pencil) symmetrise(slack float64) error {
+func (p *Pencil) symmetrise(slack float64, unsymmetric func(i, j int, difference float64) bool) error {
 	next, lone := slices.Clone(p.Ptr), false
 	for i := range int32(p.Len()) {
 		for q := p.Ptr[i]; q < p.Ptr[i+1]; q++ {
@@ -70,7 +71,7 @@ func (p *Pencil) symmetrise(slack float64) error {
 			if at := next[j]; at < p.Ptr[j+1] && p.Col[at] == i {
 				mirror = p.A[at]
 			}
-			if math.Abs(p.A[q]-mirror) > slack {
+			if difference := math.Abs(p.A[q] - mirror); difference > slack || difference > 0 && unsymmetric(int(i), int(j), difference) {
 				return fmt.Errorf("%w: entry (%d, %d), counting from 0, is %v but its mirror image is %v", ErrNotSymmetric, i, j, p.A[q], mirror)
 			}
 			if mirror == 0 {
@@ -140,13 +141,19 @@ func (p *Pencil) Disc(i int32, sigma float64) (centre, radius float64) {
 	return centre, radius
 }
 
-// Product returns row i of (A − σB)·x.
+// Product returns row i of (A − σB)·x. The shift comes off the entries first, as it
+// does in a factor, so that a large one cancels no digits of the sum.
 func (p *Pencil) Product(i int, sigma float64, x []float64) (sum float64) {
+	var diagonal float64
 	for q := p.Ptr[i]; q < p.Ptr[i+1]; q++ {
-		sum += p.Entry(q, sigma) * x[p.Col[q]]
+		if j := p.Col[q]; int(j) == i {
+			diagonal = p.Entry(q, sigma)
+		} else {
+			sum += p.Entry(q, sigma) * x[j]
+		}
 	}
 	if p.B == nil {
-		sum -= sigma * x[i]
+		diagonal -= sigma
 	}
-	return sum
+	return sum + diagonal*x[i]
 }

@@ -53,7 +53,11 @@ func Budget(most int64) float64 {
 // Complete finishes the elimination m of p and plans the factor. It gives up
 // with ErrTooLarge as soon as the factor is seen to exceed the bytes or flops.
 func Complete(ctx context.Context, p *Pencil, m *order.MinDegree, bytes, flops float64) (*Plan, error) {
-	done, err := m.Run(ctx, order.Limit{Degree: math.Inf(1), Entries: bytes / 8, Flops: flops})
+	limit, done := order.Limit{Degree: math.Inf(1), Entries: bytes / 8, Flops: flops}, false
+	hopeless, err := m.Hopeless(ctx, p.Graph, limit)
+	if !hopeless && err == nil {
+		done, err = m.Run(ctx, limit)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -23,9 +23,9 @@ func (a *Matrix) checkRough() bool {
 	return !slices.Contains(comm.Each(a.space.Ranks, bad), true)
 }
 
-// estimate is the Cost of a space.Loan. Its constants are fitted to times on
+// Cost is that of a space.Native. Its constants are fitted to BenchmarkProduct on
 // networks of 10³ to 10⁷ nodes.
-func (a *Matrix) estimate(vectors int, rough bool) (cost int) {
+func (a *Matrix) Cost(vectors int, rough bool) (cost int) {
 	for ; vectors > 0; vectors -= backend.MaxWidth {
 		cost += a.passCost(widthFor(min(vectors, backend.MaxWidth)), rough && a.fitsRough())
 	}

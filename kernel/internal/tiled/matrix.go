@@ -19,14 +19,13 @@ type Matrix struct {
 	left, right []float64
 
 	// These are made once, so that a product allocates nothing.
-	cost      func(vectors int, rough bool) int
 	fitsRough func() bool
 	trans     func() *Matrix
 }
 
 func newMatrix(t *tiling, left, right []float64) *Matrix {
 	a := &Matrix{tiling: t, left: left, right: right}
-	a.cost, a.fitsRough = a.estimate, sync.OnceValue(a.checkRough)
+	a.fitsRough = sync.OnceValue(a.checkRough)
 	a.trans = sync.OnceValue(func() *Matrix { return newMatrix(t.transposed(), right, left) })
 	return a
 }
@@ -89,6 +88,9 @@ func (a *Matrix) Vectors(own int) int {
 	}
 	return own
 }
+
+// Transpose is T, as a space.Native.
+func (a *Matrix) Transpose() space.Native { return a.T() }
 
 // NNZ returns the number of stored entries.
 func (a *Matrix) NNZ() int { return a.nnz }

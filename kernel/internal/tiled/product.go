@@ -8,27 +8,21 @@ import (
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/parallel"
-	"github.com/scorekernel/scorekernel/internal/space"
 )
 
 // packChunk is how many rows of x one task interleaves.
 const packChunk = 1 << 12
 
-// Multiply sets dst = A·x, where dst is stored by rows. If x is from a solver,
-// loan is what it lent, and is told the cost. Otherwise loan is nil.
-func (a *Matrix) Multiply(dst, x backend.Strided, loan *space.Loan) {
+// Multiply is that of a space.Native.
+func (a *Matrix) Multiply(dst, x backend.Strided, team *parallel.Team, rough bool) {
 	p := a.acquire()
 	defer a.release(p)
-	p.a = a
-	team, rough := p.team, false
-	if loan != nil {
-		// Every rank asks, whatever else it does, because the answer is agreed.
-		loan.Cost, rough = a.cost, a.fitsRough() && loan.Rough
-		if lent := loan.Team; lent != nil && lent.Size() == team.Size() {
-			team = lent
-		} else if lent != nil && team.Size() > 1 {
-			lent.Rest() // its threads would compete with ours
+	p.a, rough = a, rough && a.fitsRough()
+	if team == nil || team.Size() != p.team.Size() {
+		if team != nil && p.team.Size() > 1 {
+			team.Rest() // its threads would compete with ours
 		}
+		team = p.team
 	}
 	for lo := 0; lo < x.Cols; lo += backend.MaxWidth {
 		hi := min(lo+backend.MaxWidth, x.Cols)

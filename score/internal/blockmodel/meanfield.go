@@ -45,9 +45,11 @@ type Refiner struct {
 	// after Steps. They start as one node in ten thousand, and 20.
 	Settled float64
 	Steps   int
+	// Progress, if not nil, is called before each product.
+	Progress func()
 
 	s    *space.Space
-	a    kernel.BlockOperator
+	a    space.Native
 	n, k int
 	q    backend.Panel // a vector of probabilities for each community
 	near *mat.Dense    // A·q: each node's edges into each community
@@ -55,10 +57,10 @@ type Refiner struct {
 
 // NewRefiner returns a Refiner for k ≥ 2 communities. a is the symmetric
 // adjacency matrix, which has an edge. Its entries are read as numbers of edges.
-func NewRefiner(s *space.Space, a kernel.BlockOperator, k int) *Refiner {
+func NewRefiner(s *space.Space, a *kernel.Sparse, k int) *Refiner {
 	n, _ := a.Dims()
 	return &Refiner{
-		Settled: 1e-4, Steps: 20, s: s, a: a, n: n, k: k,
+		Settled: 1e-4, Steps: 20, s: s, a: space.NativeOf(a), n: n, k: k,
 		q: space.NewPanel(n, k), near: mat.NewDense(n, k, hugepage.Dirty[float64](n*k)),
 	}
 }
@@ -109,8 +111,11 @@ func (r *Refiner) count(ctx context.Context) (counts, error) {
 	if err := ctx.Err(); err != nil {
 		return counts{}, err
 	}
-	r.a.ApplyBlock(r.near, &space.Loan{Panel: r.q, Team: r.s.Team, Rough: true})
+	if r.Progress != nil {
+		r.Progress()
+	}
 	k := r.k
+	r.a.Multiply(backend.Strided{Data: r.near.RawMatrix().Data, Rows: r.n, Cols: k, Down: k, Across: 1}, r.q.Columns(), r.s.Team, true)
 	total := make([]float64, k*k+k)
 	r.s.Sum(total, r.n, k*(4+k/4), func(part []float64, lo, hi, worker int) {
 		near, _ := r.nearPanel(lo, hi, worker, 0)

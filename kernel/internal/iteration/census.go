@@ -1,0 +1,244 @@
+package iteration
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/census"
+	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/basis"
+	"github.com/scorekernel/scorekernel/kernel/internal/operator"
+	"github.com/scorekernel/scorekernel/kernel/internal/projected"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/transform"
+)
+
+const (
+	// resolution is how far beyond the threshold, relative to it, an eigenvalue
+	// must lie for a census to be long enough to bring it out.
+	resolution = 2e-3
+	// still is the relative change between looks below which a value has
+	// settled, and the relative distance within which values are copies.
+	still = 2e-4
+	// censusWidth is the vectors in a block. Four cost little more than one in a
+	// sparse product. One pass over the basis extends VᵀAV for a batch of blocks.
+	censusWidth, censusBatch = 4, 16
+	// The polynomial has at most censusDegree, and amplifies by at most censusGain,
+	// which leaves a few digits to what is near the threshold.
+	censusDegree, censusGain = 16, 1e12
+)
+
+// Census counts the eigenvalues of A beyond a threshold, without converging them or
+// those within it. It is a census.Counter.
+//
+// It builds a block Krylov basis V of p(A), where the Chebyshev polynomial p stays
+// within ±1 up to the threshold and rises steeply beyond. That puts most of the
+// work into block products, and keeps V at a small multiple of the count. The
+// eigenvalues of VᵀAV interlace those of A, so their count is never too high, and
+// it rises to the true one as V grows.
+type Census struct{ A *operator.Operator }
+
+type counter struct {
+	census.Options
+	meter  request.Meter
+	filter transform.Chebyshev
+	b      *basis.Basis // whose first size vectors are V, and then the next block
+	size   int
+
+	projected [][]float64   // row i holds vᵢᵀAvⱼ for j ≤ i
+	images    backend.Panel // A times the vectors that projected has no row for yet
+	image     backend.Panel // A times the newest block
+}
+
+// Count implements census.Counter.
+func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, error) {
+	degree := max(1, min(math.Acosh(censusGain)/math.Acosh(max(o.Radius/o.Threshold, 1)), censusDegree))
+	c := &counter{
+		Options: o, meter: request.Meter{Ctx: ctx}, images: space.NewPanel(z.A.N, censusBatch),
+		filter: transform.Chebyshev{A: z.A, Half: o.Threshold, Degree: int(degree), Work: space.NewPanel(z.A.N, censusWidth)},
+		b:      basis.New(z.A, basis.Metric{Dim: z.A.N}, 2*censusBatch, space.Stream(o.Seed)),
+	}
+	z.A.Meter = &c.meter
+	defer z.A.S.Rest()
+	r, err := c.grow()
+	// A block meets no more copies of an eigenvalue than it has vectors.
+	if err == nil && r.Count < o.Limit {
+		if value := weakestRepeat(r.Values[:r.Count]); value > 0 {
+			r, err = c.addCopies(r, value)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.Count = min(r.Count, o.Limit)
+	r.Values, r.Settled, r.MatVecs = r.Values[:min(r.Count+1, o.Limit, len(r.Values))], min(r.Settled, r.Count), c.meter.Used
+	return r, nil
+}
+
+// block returns as many vectors as the newest block has, from the first on.
+func (c *counter) block(first int) backend.Panel {
+	return c.b.V.Vecs(first, first+c.image.Count)
+}
+
+func (c *counter) randomize() {
+	for i := range censusWidth {
+		c.b.Randomize(c.size+i, c.b.Draw())
+	}
+}
+
+// prepare makes the next block orthonormal to V, and sets its image.
+func (c *counter) prepare() error {
+	b, w := c.b, basis.Range(c.size, min(c.size+censusWidth, c.b.Dim))
+	if w.Hi+censusWidth > b.V.Count {
+		b.Grow(3*b.V.Count/2, w.Hi)
+	}
+	// Nearly all that must go lies in the last two blocks, as in any Lanczos step.
+	near := b.Project(w, basis.Pass{}, backend.Panel{}, basis.Range(max(0, w.Lo-2*censusWidth), w.Lo))
+	if _, err := b.Adopt(w, b.Subtract(w, near)); err != nil {
+		return err
+	}
+	waiting := c.size - len(c.projected)
+	c.image = c.images.Vecs(waiting, waiting+w.Len())
+	if c.filter.A.Apply(c.image, b.Vecs(w)); c.Progress != nil {
+		c.Progress(c.meter.Used)
+	}
+	return c.meter.Ctx.Err()
+}
+
+// iterate is a step of subspace iteration on the next block, beside V.
+func (c *counter) iterate() error {
+	err := c.prepare()
+	if err == nil {
+		c.filter.Filter(c.block(c.size+censusWidth), c.block(c.size), c.image)
+		c.b.S.Copy(c.block(c.size), c.block(c.size+censusWidth))
+	}
+	return err
+}
+
+// append adds the next block to V.
+func (c *counter) append() error {
+	err := c.prepare()
+	if c.size += c.image.Count; err == nil && c.size-len(c.projected) == censusBatch {
+		c.project()
+	}
+	return err
+}
+
+// project brings projected up to date.
+func (c *counter) project() {
+	if waiting := c.size - len(c.projected); waiting > 0 {
+		h := make([]float64, waiting*c.size)
+		c.b.S.Inner(h, c.b.V.Vecs(0, c.size), c.images.Vecs(0, waiting))
+		c.projected = slices.AppendSeq(c.projected, slices.Chunk(h, c.size))
+	}
+}
+
+// ritz returns the eigenvalues of VᵀAV for the vectors from number from on, by
+// falling magnitude.
+func (c *counter) ritz(from int) ([]float64, error) {
+	c.project()
+	values, _, err := projected.Symmetric(c.b.S, c.size-from, func(i int) []float64 { return c.projected[from+i][from:] })
+	request.Sort(request.LargestMagnitude, values, func(x float64) float64 { return x }, func(float64) float64 { return 2e-12 * c.Radius })
+	return values, err
+}
+
+// stepsFor returns the number of applications of p after which an eigenvalue at
+// ratio times the threshold outweighs all the noise of a random vector by the
+// given factor.
+func (c *counter) stepsFor(ratio, factor float64) int {
+	return int(math.Ceil(math.Log(factor*math.Sqrt(float64(c.b.Dim))) / math.Acosh(ratio) / float64(c.filter.Degree)))
+}
+
+// grow extends the basis until the count has reached the limit or come to rest.
+func (c *counter) grow() (*census.Result, error) {
+	least := c.stepsFor(1+resolution, 4)
+	last := &census.Result{}
+	c.randomize()
+	for step, look := 0, least/2; ; step++ {
+		if err := c.append(); err != nil {
+			return nil, err
+		}
+		// A look costs the cube of the size, so looks get rarer.
+		if step >= look || c.size == c.b.Dim {
+			r, err := c.look(last)
+			if err != nil || c.size == c.b.Dim || r.Count >= c.Limit || step >= least && c.atRest(r, last) {
+				return r, err
+			}
+			last, look = r, step+max(least/4, step/8, 2)
+		}
+		c.filter.Filter(c.block(c.size), c.block(c.size-censusWidth), c.image)
+	}
+}
+
+// atRest reports whether the count is as it was at the last look, and the next
+// value is not about to cross the threshold.
+func (c *counter) atRest(r, last *census.Result) bool {
+	if r.Count != last.Count || r.Count >= len(last.Values) {
+		return false
+	}
+	next := math.Abs(r.Values[r.Count])
+	rise := next - math.Abs(last.Values[r.Count])
+	return next+rise < c.Threshold || rise < still*c.Threshold
+}
+
+// weakestRepeat returns the least magnitude that a block's worth of values
+// share, or 0.
+func weakestRepeat(values []float64) float64 {
+	for i := len(values) - 1; i >= censusWidth-1; i-- {
+		if v := math.Abs(values[i]); math.Abs(values[i-censusWidth+1]) <= v*(1+still) {
+			return v
+		}
+	}
+	return 0
+}
+
+// addCopies filters fresh blocks in the complement of the basis, for long enough
+// to bring out copies of value and of all larger ones, until a block has none.
+func (c *counter) addCopies(r *census.Result, value float64) (*census.Result, error) {
+	steps := c.stepsFor(max(value/c.Threshold, 1+resolution), 1e6)
+	for count, found := r.Count, 1; found > 0 && count < c.Limit && c.size < c.b.Dim; count += found {
+		c.randomize()
+		for range steps {
+			if err := c.iterate(); err != nil {
+				return nil, err
+			}
+		}
+		from := c.size
+		if err := c.append(); err != nil {
+			return nil, err
+		}
+		values, err := c.ritz(from)
+		if err != nil {
+			return nil, err
+		}
+		found = c.beyond(values)
+	}
+	return c.look(r)
+}
+
+// look returns the count and all the Ritz values of the basis.
+func (c *counter) look(last *census.Result) (*census.Result, error) {
+	values, err := c.ritz(0)
+	if err != nil {
+		return nil, err
+	}
+	r := &census.Result{Count: c.beyond(values), Values: values, Settled: len(values)}
+	if c.size == c.b.Dim || r.Count < c.Limit {
+		return r, nil
+	}
+	for r.Settled = 0; r.Settled < len(last.Values); r.Settled++ {
+		if math.Abs(values[r.Settled]) > math.Abs(last.Values[r.Settled])*(1+still) {
+			break
+		}
+	}
+	return r, nil
+}
+
+func (c *counter) beyond(values []float64) (count int) {
+	for count < len(values) && math.Abs(values[count]) > c.Threshold {
+		count++
+	}
+	return count
+}

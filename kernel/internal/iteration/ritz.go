@@ -1,0 +1,136 @@
+package iteration
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/scorekernel/scorekernel/kernel/internal/basis"
+	"github.com/scorekernel/scorekernel/kernel/internal/projected"
+)
+
+// A ritz is an approximate eigenpair (value, V·coef) of a decomposition. Its
+// residual is the next block times coupling.
+type ritz struct {
+	value, residual float64
+	coef, coupling  []float64
+	slot            int // its place in the basis, if it is locked
+	locked          bool
+	extreme         bool // the least or the greatest of the unlocked values
+}
+
+// valuesOf returns the values of the pairs, or of those that are not locked.
+func valuesOf(pairs []ritz, lockedToo bool) []float64 {
+	values := make([]float64, 0, len(pairs))
+	for _, p := range pairs {
+		if lockedToo || !p.locked {
+			values = append(values, p.value)
+		}
+	}
+	return values
+}
+
+// byDominance orders pairs with the locked ones first, as they lie, and the
+// others by falling magnitude.
+func byDominance(a, b ritz) int {
+	switch {
+	case a.locked && b.locked:
+		return a.slot - b.slot
+	case a.locked:
+		return -1
+	case b.locked:
+		return 1
+	}
+	return cmp.Compare(math.Abs(b.value), math.Abs(a.value))
+}
+
+// ritzPairs returns all the Ritz pairs: the locked ones, and then the others by
+// rising value.
+func (f *krylov) ritzPairs() ([]ritz, error) {
+	m := f.size - f.locked
+	values, vectors, err := projected.Symmetric(f.b.S, m, func(i int) []float64 { return f.t[f.locked+i][f.locked:] })
+	if err != nil {
+		return nil, err
+	}
+	pairs, rows := make([]ritz, f.size), basis.NewTable(f.size, f.size+f.width)
+	for i := range pairs {
+		p := ritz{coef: rows.Row(i)[:f.size], coupling: rows.Row(i)[f.size:], slot: i, locked: i < f.locked}
+		if p.locked {
+			p.value, p.coef[i] = f.t[i][i], 1
+		} else {
+			p.value, p.extreme = values[i-f.locked], i == f.locked || i == f.size-1
+			copy(p.coef[f.locked:], vectors[(i-f.locked)*m:])
+			for l := range p.coupling {
+				for j := max(f.locked, f.size-f.width); j < f.size; j++ {
+					p.coupling[l] += p.coef[j] * f.t[f.size+l][j]
+				}
+				p.residual = math.Hypot(p.residual, p.coupling[l])
+			}
+			f.sawNorm(math.Abs(p.value))
+		}
+		pairs[i] = p
+	}
+	return pairs, nil
+}
+
+// restart shrinks the decomposition to the given pairs, the locked ones first,
+// and goes on from the same next block.
+func (f *krylov) restart(keep []ritz) {
+	next := f.b.V.Vecs(f.size, f.size+f.width)
+	f.compress(keep)
+	f.monitor.reset(f.locked)
+	f.kept = f.size
+	f.b.S.Copy(f.b.V.Vecs(f.size, f.size+f.width), next)
+	for l, row := range f.t[f.size:][:f.width] {
+		for i, p := range keep {
+			row[i] = p.coupling[l]
+		}
+	}
+}
+
+// compress makes the pairs the basis, so that T is diagonal.
+func (f *krylov) compress(pairs []ritz) {
+	// Locked vectors that stay where they are need not be read.
+	still := 0
+	for still < len(pairs) && pairs[still].locked && pairs[still].slot == still {
+		still++
+	}
+	c := make([]float64, 0, len(pairs)*f.size)
+	f.locked = 0
+	for i, p := range pairs {
+		if i >= still {
+			c = append(c, p.coef[still:]...)
+		}
+		clear(f.t[i])
+		if f.t[i][i] = p.value; p.locked {
+			f.locked++
+		}
+	}
+	if still < len(pairs) {
+		f.b.S.Mix(f.b.V.Vecs(still, len(pairs)), f.b.V.Vecs(still, f.size), c)
+	}
+	f.size = len(pairs)
+}
+
+// lock shrinks the decomposition to the given pairs, dominant ones first, and
+// drops their residuals. It leaves no next block.
+//
+// It can purify each new vector. If thorough, it orthogonalises each to the square of
+// the rounding unit, for an operator that magnifies what is left.
+func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
+	slices.SortStableFunc(pairs, byDominance)
+	f.compress(pairs)
+	first, slack := f.locked, f.b.Slack
+	f.locked, f.b.Slack = f.size, 0
+	for i := first; i < f.locked && err == nil; i++ {
+		w := basis.Range(i, i+1)
+		if purify {
+			err = f.purify(w, f.locked)
+		}
+		for pass := 0; thorough && pass < 2 && err == nil; pass++ {
+			_, err = f.b.Adopt(w, basis.Pass{})
+		}
+	}
+	f.b.Slack = slack
+	return err
+}

@@ -1,0 +1,48 @@
+// Package projected solves the small dense problem that an iteration projects the
+// large one onto.
+package projected
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+)
+
+// Symmetric returns the ascending eigenvalues of the symmetric matrix of order m
+// whose lower triangle has the given rows, and its eigenvectors one after another.
+func Symmetric(s *space.Space, m int, row func(i int) []float64) (values, vectors []float64, err error) {
+	buf := make([]float64, m*m+m+1)
+	vectors, values, failed := buf[:m*m], buf[m*m:][:m], &buf[m*m+m]
+	var peak float64
+	for i := range m {
+		for _, x := range row(i)[:i+1] {
+			peak = max(peak, math.Abs(x))
+		}
+	}
+	if err := request.CheckFinite(peak); err != nil {
+		return nil, nil, err
+	}
+	_, exp := math.Frexp(peak)
+	unit := math.Ldexp(1, exp-1)
+	// Ranks may round differently, so one solves for all.
+	if m > 0 && s.Ranks.Rank() == 0 {
+		for i := range m {
+			for j, x := range row(i)[:i+1] {
+				vectors[i*m+j], vectors[j*m+i] = x/unit, x/unit
+			}
+		}
+		if !s.SymEig(values, vectors) {
+			*failed = 1
+		}
+	}
+	if comm.Broadcast(s.Ranks, buf, 0); *failed != 0 {
+		return nil, nil, fmt.Errorf("LAPACK failed on a projected matrix of order %d", m)
+	}
+	for i := range values {
+		values[i] *= unit
+	}
+	return values, vectors, nil
+}

@@ -1,0 +1,199 @@
+package strategy
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
+	"github.com/scorekernel/scorekernel/kernel/internal/multilevel"
+	"github.com/scorekernel/scorekernel/kernel/internal/order"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
+)
+
+// Costs are nanoseconds of one typical core. They come from the matrix alone and
+// never from a clock, so the choice is the same at any number of threads.
+// BenchmarkSmallest refits them.
+const (
+	flopCost = 1.0 / 25
+	// negligible is a cost at which shift-invert is taken for its accuracy.
+	negligible = 5e7
+	// patience is how many times its predicted steps a method gets while
+	// another is left to try.
+	patience = 4
+	// In a graph that will fill in, doubling the degree of the rows that are
+	// eliminated leaves more than this share of the others.
+	stubborn = 0.75
+	// lastDegree is where the rest of a graph is judged in any case.
+	lastDegree = 128
+)
+
+// choose returns the attempts to make, in order.
+func (s *Solver) choose() ([]attempt, error) {
+	var (
+		plain      = attempt{method: Lanczos, run: (*Solver).plain}
+		unfactored = attempt{method: Lanczos, run: (*Solver).unfactored}
+		near       = attempt{method: ShiftInvert, run: (*Solver).near}
+		fromBelow  = attempt{method: ShiftInvert, run: (*Solver).fromBelow}
+		lobpcg     = attempt{method: LOBPCG, run: (*Solver).lobpcg}
+	)
+	p, r := s.p, s.job.R
+	brief, entries := plain.within(2000+200*r.K), p.A.Entries() != nil && (p.B == nil || p.B.Entries() != nil)
+	switch {
+	case s.Near:
+		return []attempt{near}, nil
+	case s.Method == ShiftInvert:
+		return []attempt{fromBelow}, nil
+	case s.Method == LOBPCG:
+		return []attempt{lobpcg}, nil
+	case s.Precondition != nil:
+		return []attempt{lobpcg.within(r.Budget - r.Budget/4), fromBelow}, nil
+	case r.Which == request.BothEnds && entries:
+		return []attempt{brief, {run: (*Solver).eachEnd}, plain}, nil
+	case !entries && p.B != nil && r.Which == request.Smallest && s.Method == Auto:
+		return []attempt{lobpcg}, nil
+	case !entries || !s.oneEnd():
+		return []attempt{plain}, nil
+	}
+
+	// Lanczos is quick at the outer end of a spectrum, and needs no entries read.
+	inner := p.B != nil || r.Which == request.Smallest && s.Method == Auto || s.leansAway()
+	if inner {
+		if err := p.read(); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case s.Method == Lanczos && r.Frugal: // the budget does not count conjugate gradients
+		return []attempt{plain}, nil
+	case s.Method == Lanczos && inner && p.survey().stiff:
+		return []attempt{unfactored, plain}, nil
+	case s.Method == Lanczos:
+		return []attempt{plain, unfactored}, nil
+	case !inner || r.Which == request.Largest && !p.survey().inner:
+		return []attempt{brief, fromBelow, plain}, nil
+	}
+
+	m := s.model()
+	if err := m.explore(); err != nil {
+		return nil, err
+	}
+	method, steps, cost := m.iterative()
+	if cheaper, err := m.factorWithin(max(cost, negligible)); cheaper || err != nil {
+		return []attempt{fromBelow, lobpcg, brief}, err
+	}
+	first := lobpcg
+	if method == Lanczos {
+		first, p.plan, p.factor, p.ordering, p.levels = plain, nil, nil, nil, nil
+		p.release()
+	}
+	return []attempt{first.within(int(min(patience*steps, float64(r.Budget)))), fromBelow, lobpcg}, nil
+}
+
+// leansAway reports whether the spectrum lies mostly on the side of 0 that is not
+// wanted, as the largest values of a negative matrix find it.
+func (s *Solver) leansAway() bool {
+	e := s.p.e
+	az, z := s.p.A.RandomProduct()
+	return s.sign()*e.Dot(az, z) > 0.1*e.Norm(az, nil)*e.Norm(z, nil)
+}
+
+// A model predicts the costs of finding k pairs at the foot of a problem's matrices.
+type model struct {
+	p             *Problem
+	ctx           context.Context
+	n, k, entries float64
+}
+
+func (s *Solver) model() model {
+	return model{s.p, s.job.R.Ctx, float64(s.p.A.N), float64(s.job.R.K), float64(len(s.p.matrices.Col))}
+}
+
+// explore sets the levels and starts the ordering. Both are serial, so they share
+// the threads.
+func (m model) explore() (err error) {
+	p := m.p
+	if p.plan != nil || p.levels != nil {
+		return nil
+	}
+	p.user.stage("ordering")
+	p.e.Tasks(2, 8*int(m.entries), func(task, _ int) {
+		if task == 1 {
+			p.levels = p.matrices.Levels()
+			p.depth = float64(slices.Max(p.levels))
+			p.survey()
+			return
+		}
+		p.ordering = order.NewMinDegree(p.matrices.Graph)
+		_, err = p.ordering.Run(m.ctx, order.UpTo(multilevel.FringeDegree/2))
+	})
+	return err
+}
+
+// iterative returns the cheaper method that needs no whole factor, with its
+// products and cost.
+//
+// A product spreads a vector by one level of the graph, so both take steps in
+// proportion to the number of levels. Lanczos also pays for the square root of
+// the spread of the diagonal, which a preconditioner removes.
+func (m model) iterative() (method Method, steps, cost float64) {
+	width := float64(iteration.Width(int(m.n), int(m.k)))
+	steps = width * (30 + 0.75*m.p.depth)
+	cost = steps * (m.entries + (15+2*width)*m.n)
+	if m.p.B != nil {
+		return LOBPCG, steps, 1.5 * cost
+	}
+	plain := (20 + m.p.depth) * (4 + m.k) * math.Sqrt(m.p.survey().spread)
+	if plainCost := plain * (m.lanczosStep() - m.entries/2); plainCost < cost && !m.p.survey().stiff {
+		return Lanczos, plain, plainCost
+	}
+	return LOBPCG, steps, cost
+}
+
+// lanczosStep is the cost of a product and the work on the basis that follows it.
+func (m model) lanczosStep() float64 { return m.entries + m.n*(8+m.k/2) }
+
+// factorWithin reports whether shift-invert should cost less than most. It
+// orders no more of the matrix than it takes to tell.
+func (m model) factorWithin(most float64) (bool, error) {
+	p := m.p
+	cost := func(entries, flops float64) float64 {
+		return 300*m.n + 10*entries + flopCost*flops + (40+4*m.k)*(2*entries+15*m.n+m.lanczosStep()-m.entries)
+	}
+	if p.plan != nil { // an earlier request has paid for it
+		return true, nil
+	} else if cost(m.entries/2, 0) > most {
+		return false, nil
+	}
+	for degree, before := multilevel.FringeDegree/2, m.n; degree <= lastDegree; degree *= 2 {
+		left, w, err := m.core(degree)
+		if err != nil {
+			return false, err
+		}
+		slow := degree == lastDegree || degree >= multilevel.FringeDegree && left > stubborn*before
+		if before = left; cost(p.ordering.Entries+w*w/2, w*w*w/3) <= most {
+			break
+		} else if slow {
+			return false, nil
+		}
+	}
+	err := p.complete(most / flopCost)
+	if errors.Is(err, supernodal.ErrTooLarge) {
+		return false, nil
+	}
+	return err == nil && cost(p.plan.Entries, p.plan.Flops) <= most, err
+}
+
+// core eliminates the rows up to a degree. It returns how many are left, and how
+// many of those are in the widest level, which is about the order of the factor's
+// last dense block.
+func (m model) core(degree int) (left, widest float64, err error) {
+	perm, count, err := m.p.eliminate(degree)
+	widths := make([]float64, int(m.p.depth)+1)
+	for _, i := range perm[count:] {
+		widths[m.p.levels[i]]++
+	}
+	return m.n - float64(count), slices.Max(widths), err
+}

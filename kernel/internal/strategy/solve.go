@@ -1,0 +1,237 @@
+package strategy
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
+	"github.com/scorekernel/scorekernel/kernel/internal/operator"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
+	"github.com/scorekernel/scorekernel/kernel/internal/verdict"
+)
+
+// A Method is as in package eigen.
+type Method int
+
+// The methods.
+const (
+	Auto Method = iota
+	Lanczos
+	ShiftInvert
+	LOBPCG
+)
+
+// Options is what eigen.Options adds to a request.
+type Options struct {
+	Near         bool
+	Shift        float64
+	Method       Method
+	Precondition func(dst, r []float64) error
+	MaxBytes     int64
+}
+
+// A Solver answers one request about a Problem, by one method after another.
+type Solver struct {
+	Options
+	// Current and Stage say what it is doing. At the end, Current gave the answer.
+	Current Method
+	Stage   string
+
+	job Job
+	p   *Problem
+}
+
+// stage reports the start of a stage.
+func (s *Solver) stage(name string) {
+	s.Stage = name
+	s.job.R.Report()
+	s.Stage = "iterating"
+}
+
+// sign returns −1 if the largest values are wanted, which are the smallest of −A.
+func (s *Solver) sign() float64 {
+	if !s.Near && s.job.R.Which == request.Largest {
+		return -1
+	}
+	return 1
+}
+
+func (s *Solver) oneEnd() bool {
+	return !s.Near && (s.job.R.Which == request.Smallest || s.job.R.Which == request.Largest)
+}
+
+// Solve answers r. A report may have a fault.
+func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, err error) {
+	across := p.e.Ranks.Size() > 1
+	if across && (s.Near || p.B != nil || s.Precondition != nil || s.Method > Lanczos) {
+		return nil, fmt.Errorf("%w: only plain Lanczos runs across ranks: no shift, mass matrix or LOBPCG", space.ErrInvalid)
+	}
+	s.Stage, s.p, p.user = "iterating", p, s
+	defer func() { p.user = nil }()
+	if s.job, err = NewJob(p.Pencil, r); err != nil {
+		return nil, err
+	}
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if across {
+		s.Current = Lanczos
+		return s.job.Plain(nil)
+	}
+	if err := cmp.Or(r.Ctx.Err(), p.checkMass()); err != nil {
+		return nil, err
+	}
+	if r.K > p.Dim {
+		return nil, tooFew(r.K, p.Dim)
+	}
+	return s.try()
+}
+
+func (s *Solver) check() error {
+	var fault string
+	switch {
+	case s.Method < Auto || s.Method > LOBPCG:
+		fault = fmt.Sprintf("unknown Method %d", s.Method)
+	case !space.Finite(s.Shift) || s.Shift != 0 && !s.Near:
+		fault = fmt.Sprintf("Shift is %v, want a finite number, and 0 without Near", s.Shift)
+	case s.MaxBytes < 0:
+		fault = fmt.Sprintf("MaxBytes is %d, want 0 or more", s.MaxBytes)
+	case s.Near && s.Method != Auto && s.Method != ShiftInvert:
+		fault = "only shift-invert finds the eigenvalues near a shift"
+	case !s.Near && !s.oneEnd() && s.Method > Lanczos:
+		fault = "without Near, shift-invert and LOBPCG find the smallest or the largest eigenvalues only"
+	case s.Precondition != nil && (!s.oneEnd() || s.Method != Auto && s.Method != LOBPCG):
+		fault = "Precondition is for LOBPCG, which finds the smallest or the largest eigenvalues"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: %s", space.ErrInvalid, fault)
+}
+
+// An attempt is a supported pair of a transformation and an iteration, with the
+// products that it may take, or 0 for all that are left.
+type attempt struct {
+	method   Method
+	run      func(*Solver) (*verdict.Report, error)
+	products int
+}
+
+func (a attempt) within(products int) attempt {
+	a.products = max(products, 1)
+	return a
+}
+
+// try makes the attempts in turn, until one has no fault. Failing that, it returns
+// the best report, or else the first reason why there is none.
+func (s *Solver) try() (best *verdict.Report, outcome error) {
+	s.p.orient(s.sign())
+	attempts, err := s.choose()
+	if err != nil {
+		return nil, err
+	}
+	r, by := s.job.R, Auto
+	budget := r.Budget
+	defer func() { r.Budget = budget }()
+	for _, a := range attempts {
+		if best != nil && budget-r.Used < 4*r.K {
+			break
+		}
+		s.Current, r.Budget = a.method, min(budget, r.Used+cmp.Or(a.products, budget))
+		report, err := a.run(s)
+		switch {
+		case errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, errNoEntries) || errors.Is(err, errRounding) ||
+			errors.Is(err, errInfinite) && outcome != nil || best != nil && isNumerical(err):
+			outcome = cmp.Or(outcome, err)
+		case err != nil || report.Sound():
+			return report, err
+		case better(best, report) == report:
+			best, by, r.Guess = report, s.Current, report.Vectors
+		}
+	}
+	if s.Current = by; best != nil {
+		return best, nil
+	}
+	return nil, outcome
+}
+
+// plain is Lanczos on the matrix itself.
+func (s *Solver) plain() (*verdict.Report, error) {
+	solve, err := s.p.massSolver(true)
+	if err != nil {
+		return nil, err
+	}
+	return s.job.Plain(solve)
+}
+
+// eachEnd answers BothEnds as two requests, which may take different methods.
+func (s *Solver) eachEnd() (*verdict.Report, error) {
+	r, k := s.job.R, s.job.R.K
+	defer func() { r.K, r.Wanted, r.Which = k, k, request.BothEnds }()
+	var ends []*verdict.Report
+	for i, which := range []request.Which{request.Largest, request.Smallest}[:min(k, 2)] {
+		r.K, r.Wanted, r.Which, r.Guess = (k+1-i)/2, (k+1-i)/2, which, nil
+		report, err := s.try()
+		if err != nil {
+			return nil, err
+		}
+		ends = append(ends, report)
+	}
+	both := verdict.Join(k, func(i int) (*verdict.Report, int) { return ends[i%2], i / 2 })
+	if k > 1 && math.Abs(both.Values[k-1]-both.Values[k-2]) <= 4*(both.Bounds[k-1]+both.Bounds[k-2]) {
+		both.Fault = verdict.Incomplete // the ends meet, and may share a vector
+	}
+	return both, nil
+}
+
+// lobpcg minimises the Rayleigh quotient, or its reciprocal if the rows are stiff.
+func (s *Solver) lobpcg() (*verdict.Report, error) {
+	p, r, sign := s.p, s.job.R, s.sign()
+	if err := p.Survey(r); err != nil {
+		return nil, err
+	}
+	search := verdict.Curvature{Pencil: p.Pencil, Sign: sign}
+	var inertia *verdict.Inertia
+	var sigma float64
+	if err := p.read(); err != nil {
+		return nil, err
+	} else if s.Precondition != nil {
+		search.Precondition = p.A.Foreign(s.Precondition, nil)
+	} else if p.matrices != nil {
+		if search.Precondition, sigma, err = p.preconditioner(); err != nil {
+			return nil, err
+		} else if p.plan != nil {
+			inertia = p.inertia(sigma, 0, 0)
+		}
+	}
+	if p.matrices != nil {
+		if s.Precondition != nil {
+			sigma = append(p.survey().shifts, 0)[0]
+		}
+		search.Rows = p.scaling(sigma)
+	}
+	p.A.Meter = r.Meter
+	defer func() { p.A.Meter = nil }()
+	return twice(r, func() (report *verdict.Report, err error) {
+		q, gauge := p.Direct(r, sign), &verdict.Pairs{Pencil: p.Pencil}
+		if p.matrices != nil && (p.survey().stiff != r.Strict || p.Dim < p.A.N) {
+			q = p.Reciprocal(r, sign, sign*sigma, p.survey().row+math.Abs(sigma), search.Rows)
+			cg := operator.CG{A: q.B, Scaling: search.Rows, Precondition: search.Precondition, Meter: r.Meter, Steps: p.mostSteps()}
+			gauge.Solve, gauge.Inverted, gauge.Sigma = cg.Solver(roughSolve), true, sign*sigma
+		} else if gauge.Solve, err = p.massSolver(false); err != nil {
+			return nil, err
+		}
+		search := search
+		v := &verdict.Verdict{R: r, Gauge: gauge, Search: &search, Inertia: inertia}
+		if report, err = settle(iteration.NewLOBPCG(q, p.Metric, search.Precondition, r), v); err == nil {
+			r.Guess = report.Vectors
+		}
+		if gauge.Inverted && isNumerical(err) {
+			err = errRounding
+		}
+		return report, err
+	})
+}

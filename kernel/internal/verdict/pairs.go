@@ -1,0 +1,217 @@
+package verdict
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/basis"
+	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
+	"github.com/scorekernel/scorekernel/kernel/internal/operator"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+	"github.com/scorekernel/scorekernel/kernel/internal/transform"
+)
+
+// productError bounds the rounding error of a product, beside the size of its terms.
+const productError = 8 * request.Epsilon
+
+// Pairs is the Gauge of eigenpairs.
+type Pairs struct {
+	*transform.Pencil
+	// Solve is ±(A − σB)⁻¹ if Inverted, and otherwise B⁻¹ or nil.
+	Solve    *operator.Operator
+	Inverted bool
+	Sigma    float64
+
+	work  backend.Panel
+	blank *blanks
+}
+
+func (g *Pairs) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error {
+	b, s, width := c.Basis, c.Basis.S, 1
+	for w := 2; g.B == nil && w <= operator.MaxWidth && c.Spare+2*w <= b.V.Count && w < 2*len(pairs); w *= 2 {
+		if g.A.Cost(w, false) < 2*g.A.Cost(width, false) {
+			width = w
+		}
+	}
+	for lo := 0; lo < len(pairs); lo += width {
+		if err := s.Err(v.R.Ctx); err != nil {
+			return err
+		}
+		x := b.V.Vecs(lo, min(lo+width, len(pairs)))
+		r := b.V.Vecs(c.Spare, c.Spare+x.Count)
+		g.A.Multiply(r, x, operator.Options{Aside: b.Aside(x.Count)})
+		v.R.Report()
+		for i := range x.Count {
+			if err := g.measureOne(v, c, &pairs[lo+i], r.Vecs(i, i+1)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// measureOne measures p, whose product with A is in r.
+func (g *Pairs) measureOne(v *Verdict, c *iteration.Candidates, p *pair, r backend.Panel) error {
+	s, x := c.Basis.S, c.Basis.V.Vecs(p.slot, p.slot+1)
+	rayleigh := func(bx backend.Panel) {
+		p.value = transform.Rayleigh(s, r.Vec(0), x.Vec(0), bx.Vec(0))
+		p.residual = s.Norm(r.Vec(0), nil)
+	}
+	rayleigh(c.Basis.Dual(x))
+	if err := request.CheckFinite(p.value + p.residual); err != nil {
+		return err
+	}
+	norm, length := cmp.Or(g.NormA, c.Peak)+math.Abs(g.Sigma)*g.NormB, 1.0
+	if g.B != nil {
+		norm, length = norm+math.Abs(p.value)*g.NormB, s.Norm(x.Vec(0), nil)
+	}
+	p.met, p.blur = p.residual <= v.R.Tol*norm*length, productError*norm*length*length
+
+	// Rounding is first judged by the norms. If that leaves few digits, it is
+	// judged by the rows that the vector lies in, and then avoided.
+	noise := p.blur
+	if doubt := request.Digits / 100 * math.Abs(p.value); !c.Exhausted && noise > doubt {
+		p.blur = productError * v.terms(p)
+		if noise = p.blur; noise > doubt && (g.Inverted || !v.allows(p, 100*noise)) && g.A.Entries() != nil && (g.B == nil || g.B.Entries() != nil) {
+			bx := x
+			if g.A.ApplyExactly(r, x); g.B != nil {
+				bx = g.scratch().Vecs(0, 1)
+				g.B.ApplyExactly(bx, x)
+			}
+			rayleigh(bx)
+			p.exact, noise = true, productError*(noise+math.Abs(p.value))
+		}
+	}
+	if p.radius = p.residual + noise; g.B != nil {
+		p.radius = math.Inf(1)
+	} else if c.Exhausted || g.Solve == nil && !v.R.Strict || v.allows(p, 1000*p.radius) {
+		return nil
+	}
+	p.coupling = decouple(c, r, g.scratch().Vecs(0, 1))
+	radius, err := g.radius(c, p, r)
+	p.apart = radius + noise
+	return err
+}
+
+func (g *Pairs) scratch() backend.Panel {
+	if g.work.Count == 0 {
+		g.work = space.NewPanel(g.A.Rows, 2)
+	}
+	return g.work
+}
+
+// decouple removes from a residual r its parts along the candidates, and returns them.
+func decouple(c *iteration.Candidates, r, work backend.Panel) (coupling []float64) {
+	b, found := c.Basis, c.Basis.V.Vecs(0, len(c.Values))
+	parts, coupling := make([]float64, found.Count), make([]float64, found.Count)
+	for range 2 {
+		b.S.Inner(parts, found, r)
+		b.S.Mix(work, found, parts)
+		b.S.Combine(r.Vec(0), 1, b.Dual(work).Vec(0), -1)
+		floats.Add(coupling, parts)
+	}
+	return coupling
+}
+
+// radius returns a distance from p's value within which its residual r shows an
+// eigenvalue to lie. That is the length of r in the inner product of B⁻¹, or
+// |λ − σ| times the length of (A − σB)⁻¹·r, which stiff rows do not inflate.
+func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel) (float64, error) {
+	b, s := c.Basis, c.Basis.S
+	length := s.Norm(r.Vec(0), nil)
+	if g.Solve == nil || length < request.Tiny {
+		return length, nil
+	}
+	z, found := g.work.Vecs(0, 1), b.V.Vecs(0, len(c.Values))
+	s.Scale(r, 1/length)
+	g.Solve.Apply(z, r)
+	if err := g.Solve.Err(); errors.Is(err, operator.ErrSlow) || errors.Is(err, operator.ErrIndefinite) {
+		return math.Inf(1), nil
+	} else if err != nil || !g.Inverted {
+		return length * math.Sqrt(math.Abs(s.Dot(r.Vec(0), z.Vec(0)))), err
+	}
+	s.Scale(z, length)
+	parts := make([]float64, found.Count)
+	for range 2 {
+		s.Inner(parts, found, b.Dual(z))
+		floats.Scale(-1, parts)
+		s.Add(z, found, parts)
+	}
+	relative := math.Sqrt(math.Abs(s.Dot(z.Vec(0), b.Dual(z).Vec(0))))
+	if !(relative < 1) {
+		return math.Inf(1), nil
+	}
+	// The second term is for a value that is much nearer to σ than the others.
+	return math.Abs(p.value-g.Sigma)*relative/(1-relative) + 2*length*math.Abs(s.Dot(r.Vec(0), z.Vec(0))), nil
+}
+
+// terms multiplies by the vector with random signs and sizes, so that nothing cancels.
+func (g *Pairs) terms(c *iteration.Candidates, p *pair) float64 {
+	s, x := c.Basis.S, c.Basis.V.Vec(p.slot)
+	z, y := g.scratch().Vecs(0, 1), g.work.Vecs(1, 2)
+	sum := func(a *operator.Operator) float64 {
+		scramble(c.Basis, z, x)
+		a.Apply(y, z)
+		for i, entry := range y.Vec(0) {
+			y.Data[i] = math.Copysign(entry, x[i])
+		}
+		return s.Dot(x, y.Vec(0))
+	}
+	if g.blank == nil {
+		rows, _ := g.A.RandomProduct()
+		g.blank = findBlanks(s, rows)
+	}
+	terms := sum(g.A) + sum(g.A) + g.blank.terms(s, x)
+	// A null vector may have no entry in the rows where its product cancels.
+	if rows := min(s.Norm(y.Vec(0), g.Inverse), s.Norm(y.Vec(0), nil)*s.Norm(x, nil)); math.Abs(p.value) <= zero*rows {
+		terms = max(terms, 2*rows)
+	}
+	if g.B != nil {
+		terms += 2 * math.Abs(p.value) * sum(g.B)
+	}
+	return terms
+}
+
+// scramble sets z to x times random numbers from −1 to 1.
+func scramble(b *basis.Basis, z backend.Panel, x []float64) {
+	b.S.Randomize(z.Vec(0), b.First, -1, b.Draw())
+	b.S.Weigh(z.Vec(0), x)
+}
+
+// blanks marks the rows of a matrix that are 0. A vector on them has a value of 0
+// and no terms, so they count as rows of a typical size.
+type blanks struct {
+	rows    []float64 // 1 if blank, and otherwise 0
+	typical float64   // the geometric mean of the others
+}
+
+// findBlanks takes the storage of rows, a product with a random vector.
+func findBlanks(s *space.Space, rows []float64) *blanks {
+	var total [2]float64
+	s.Sum(total[:], len(rows), 8, func(sum []float64, lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			_, exponent := math.Frexp(rows[i])
+			if rows[i] == 0 {
+				rows[i] = 1
+			} else {
+				rows[i], sum[0], sum[1] = 0, sum[0]+float64(exponent), sum[1]+1
+			}
+		}
+	})
+	return &blanks{rows, math.Exp2(total[0] / max(total[1], 1))}
+}
+
+func (b *blanks) terms(s *space.Space, x []float64) float64 {
+	length := s.Norm(x, b.rows)
+	return b.typical * length * length
+}
+
+func (g *Pairs) vectors(c *iteration.Candidates, slots []int, r *Report) {
+	b, found := c.Basis, c.Basis.V.Vecs(0, len(c.Values))
+	r.Vectors = b.S.Matrix(found, b.S.Signs(found, b.V.Vec(c.Spare), b.First), slots)
+}

@@ -1,0 +1,129 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/kernel/internal/request"
+)
+
+// Completeness is as in package lanczos.
+type Completeness int
+
+// The reasons why no wanted value is missing.
+const (
+	Unchecked Completeness = iota
+	Searched
+	Counted
+)
+
+// A Fault is what keeps a Report from being an answer.
+type Fault int
+
+// The faults, slightest first.
+const (
+	None       Fault = iota
+	Faint            // a value is 0 to rounding, though more work might give it digits
+	Incomplete       // a value may be missing
+	Inaccurate       // a value lacks digits
+	Residual         // one does not meet Tol
+	Exhausted        // the budget ran out
+)
+
+// A Report holds the wanted pairs, with the fields of a lanczos.Result.
+type Report struct {
+	Values, Residuals, Bounds []float64
+	Vectors, Left             *mat.Dense
+	Converged                 int
+	Complete                  Completeness
+	Gap                       float64
+	Fault                     Fault
+	// Estimates holds the iteration's own values. They are the better ones for
+	// vectors of an inverse that have not converged.
+	Estimates []float64
+	// Leading is the number of pairs before the first that has not converged.
+	Leading int
+}
+
+// Sound reports whether r may be given as an answer.
+func (r *Report) Sound() bool { return r.Fault <= Faint }
+
+// report judges each of the wanted pairs by itself.
+func (v *Verdict) report(wanted []*pair) *Report {
+	r := &Report{Gap: v.gap}
+	for _, p := range wanted {
+		r.Values, r.Residuals, r.Bounds = append(r.Values, p.value), append(r.Residuals, p.residual), append(r.Bounds, p.bound)
+		r.Estimates = append(r.Estimates, v.c.Eigenvalue(p.theta))
+		fault, plain := None, *p
+		if plain.exact = false; !p.met {
+			fault = Residual
+		} else if !v.allows(p, p.bound) {
+			if fault, plain.terms = Inaccurate, p.terms; v.allows(&plain, p.bound) {
+				fault = Faint
+			}
+		}
+		if r.Fault = max(r.Fault, fault); fault <= Faint {
+			r.Converged++
+		}
+		if r.Sound() {
+			r.Leading++
+		}
+	}
+	if v.c.Exhausted {
+		r.Fault = Exhausted
+	}
+	return r
+}
+
+// finish adds the vectors and the gap.
+func (v *Verdict) finish(r *Report, wanted []*pair) *Report {
+	slots := make([]int, len(wanted))
+	for i, p := range wanted {
+		slots[i] = p.slot
+	}
+	v.Gauge.vectors(v.c, slots, r)
+	if k := v.R.K; len(wanted) > k && math.Abs(r.Values[k-1]) > v.R.Tol*v.c.Peak {
+		r.Gap = 1 - r.Values[k]/r.Values[k-1]
+	}
+	return r
+}
+
+// Err returns the error for r's fault, if any, after so many products.
+func (r *Report) Err(products int) error {
+	if r.Sound() {
+		return nil
+	}
+	err := fmt.Errorf("%w: %d of %d pairs meet the tolerance after %d products", request.ErrNotConverged, r.Converged, len(r.Values), products)
+	switch {
+	case r.Fault == Residual:
+		return fmt.Errorf("%w; the operator is not accurate or symmetric enough for this tolerance", err)
+	case r.Fault == Inaccurate:
+		return failure.Advise(fmt.Errorf("%w; %w leaves the others too few correct digits", err, failure.ErrRounding), "use shift-invert, with a shift near them")
+	case r.Fault == Incomplete:
+		return failure.Advise(fmt.Errorf("%w; a wanted eigenvalue may be missing", err), "use another method or shift")
+	case r.Converged < len(r.Values):
+		return failure.Advise(err, "raise the budget, the basis size or the tolerance, or use shift-invert")
+	}
+	return failure.Advise(fmt.Errorf("%w; their last digits or the search for missed eigenvalues did not finish", err), "raise the budget")
+}
+
+// Join returns the report of k pairs, of which pick says where each comes from. They
+// must have distinct values if they are of different reports.
+func Join(k int, pick func(i int) (from *Report, index int)) *Report {
+	r := &Report{Complete: Counted}
+	for i := range k {
+		from, j := pick(i)
+		if i == 0 {
+			r.Vectors = mat.NewDense(from.Vectors.RawMatrix().Rows, k, nil)
+		}
+		r.Values, r.Residuals, r.Bounds = append(r.Values, from.Values[j]), append(r.Residuals, from.Residuals[j]), append(r.Bounds, from.Bounds[j])
+		r.Vectors.SetCol(i, mat.Col(nil, j, from.Vectors))
+		if r.Complete, r.Fault = min(r.Complete, from.Complete), max(r.Fault, from.Fault); j < from.Leading {
+			r.Converged++
+		}
+	}
+	return r
+}
