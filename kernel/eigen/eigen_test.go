@@ -58,6 +58,9 @@ func judge(t *testing.T, name string, a kernel.Operator, k int, o eigen.Options,
 	}
 	av := make([]float64, n)
 	for j, value := range r.Values {
+		if !(math.Abs(value-want[j]) <= r.Bounds[j]+1e-13*norm) || r.Complete == eigen.Unchecked {
+			t.Fatalf("%s by %v: value %d is %v ± %.1e and %v, want %v", name, r.Method, j, value, r.Bounds[j], r.Complete, want[j])
+		}
 		v := mat.Col(nil, j, r.Vectors)
 		bv := slices.Clone(v)
 		if a.Apply(av, v); o.Mass != nil {
@@ -77,7 +80,7 @@ func judge(t *testing.T, name string, a kernel.Operator, k int, o eigen.Options,
 }
 
 func TestAgainstTheDenseSolver(t *testing.T) {
-	seeds := uint64(90)
+	seeds := uint64(*cases)
 	if testing.Short() {
 		seeds = 30
 	}
@@ -97,11 +100,15 @@ func TestAgainstTheDenseSolver(t *testing.T) {
 			}
 			a, spectrum := prepared(t, m), samples.Spectrum(m, mass)
 			name := fmt.Sprintf("seed %d, %d of %d", seed, k, n)
-			for _, o.Method = range methods {
-				judge(t, name, a, k, o, spectrum)
-			}
-			o.Method, o.Which, o.Near, o.Shift = eigen.Auto, 0, true, random.NormFloat64()
-			judge(t, name+", near", a, k, o, spectrum)
+			t.Run(name, func(t *testing.T) {
+				for _, o.Method = range methods {
+					judge(t, name, a, k, o, spectrum)
+				}
+				o.Method, o.Which, o.Near, o.Shift = eigen.Auto, 0, true, random.NormFloat64()
+				judge(t, name+", near", a, k, o, spectrum)
+				o.Shift = spectrum[random.IntN(n)]
+				judge(t, name+", on a value", a, 1, o, spectrum)
+			})
 		}
 	})
 }

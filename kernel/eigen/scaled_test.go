@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	cases     = flag.Int("cases", 70, "the number of scaled problems")
+	cases     = flag.Int("cases", 70, "the number of random problems")
 	firstCase = flag.Int("first", 0, "the seed of the first scaled problem")
 )
 
@@ -157,11 +157,11 @@ func (p banded) check(r *eigen.Result, o eigen.Options) error {
 }
 
 func TestScaledProblems(t *testing.T) {
+	count, solved, refused := *cases, 0, 0
 	if testing.Short() {
-		*cases = min(*cases, len(scalings))
+		count = len(scalings)
 	}
-	var solved, refused int
-	for seed := *firstCase; seed < *firstCase+*cases; seed++ {
+	for seed := *firstCase; seed < *firstCase+count; seed++ {
 		random, scaling := rand.New(rand.NewPCG(uint64(seed), 21)), scalings[seed%len(scalings)]
 		p := scaledProblem(random, scaling)
 		a, n := prepared(t, p.a), p.a.SymmetricDim()

@@ -70,6 +70,10 @@ func (a known) judge(r *lanczos.Result, want []float64) error {
 		if !(math.Abs(r.Values[i]-want[i]) <= 1e-8*a.norm() && r.Residuals[i] <= 1.0001e-10*a.norm()) {
 			return fmt.Errorf("values %v with residuals %.1g, want %v", r.Values, r.Residuals, want)
 		}
+		// The reference has errors too.
+		if miss := math.Abs(r.Values[i] - want[i]); !(miss <= r.Bounds[i]+1e-14*a.norm()) {
+			return fmt.Errorf("value %d of %v is off by %.1e, but its bound is %.1e", i, r.Values, miss, r.Bounds[i])
+		}
 	}
 	return a.honest(r)
 }

@@ -69,6 +69,9 @@ func judgeSVD(a *mat.Dense, r *lanczos.SVDResult, k int, floor float64) error {
 	av.Mul(a, r.V)
 	atu.Mul(a.T(), r.U)
 	for i, sigma := range r.Values {
+		if !(math.Abs(sigma-want[i]) <= r.Bounds[i]+1e-13*norm) {
+			return fmt.Errorf("value %d is %v ± %.1e, want %v", i, sigma, r.Bounds[i], want[i])
+		}
 		left, right := mat.Col(nil, i, &av), mat.Col(nil, i, &atu)
 		floats.AddScaled(left, -sigma, mat.Col(nil, i, r.U))
 		floats.AddScaled(right, -sigma, mat.Col(nil, i, r.V))
@@ -79,7 +82,8 @@ func judgeSVD(a *mat.Dense, r *lanczos.SVDResult, k int, floor float64) error {
 	for _, vectors := range []*mat.Dense{r.U, r.V} {
 		var gram mat.Dense
 		if gram.Mul(vectors.T(), vectors); !mat.EqualApprox(&gram, mat.NewDiagDense(k, slices.Repeat([]float64{1}, k)), 1e-9) {
-			return errors.New("the vectors are not orthonormal")
+			gram.Sub(&gram, mat.NewDiagDense(k, slices.Repeat([]float64{1}, k)))
+			return fmt.Errorf("vectors of length %d are %.1e from orthonormal", vectors.RawMatrix().Rows, mat.Norm(&gram, 1))
 		}
 	}
 	return nil
@@ -87,7 +91,11 @@ func judgeSVD(a *mat.Dense, r *lanczos.SVDResult, k int, floor float64) error {
 
 func TestSingularTriplets(t *testing.T) {
 	backends := kernel.Backends()
-	for seed := *firstCase; seed < *firstCase+*cases; seed++ {
+	seeds := []int{3088, 5721} // whose left vectors lean on each other in a chain
+	for seed := range *cases {
+		seeds = append(seeds, *firstCase+seed)
+	}
+	for _, seed := range seeds {
 		rng := rand.New(rand.NewPCG(uint64(seed), 5))
 		a := rectangle(rng)
 		m, n := a.Dims()

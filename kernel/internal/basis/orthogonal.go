@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 )
@@ -84,7 +86,7 @@ func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 // projected on it.
 func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
 	c, settled = NewTable(w.Len(), w.Hi), true
-	sound := make([]bool, w.Len())
+	sound, volume := make([]bool, w.Len()), 1.0
 	for i := range sound {
 		hi, ci := h.Row(i), c.Row(i)
 		before, removed := hi[w.Lo+i], 0.0
@@ -106,11 +108,12 @@ func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
 			ci[w.Lo+l], left = x, left-x*x
 		}
 		if sound[i], ci[w.Lo+i] = left > leastLeft*before, 1; sound[i] {
-			ci[w.Lo+i] = math.Sqrt(left)
+			ci[w.Lo+i], volume = math.Sqrt(left), volume*left/(before-removed)
 		}
 		settled, cancelled = settled && sound[i] && (b.Lax || removed <= MostRemoved*left), cancelled || !sound[i]
 	}
-	return c, settled, cancelled
+	// The losses of vectors that each lean on the one before multiply.
+	return c, settled && (b.Lax || volume > leastLeft*leastLeft), cancelled
 }
 
 // compose returns the coefficients of a block on V and Q′, given those on V and
@@ -151,6 +154,15 @@ func (b *Basis) divide(w Span, c Table) Pass {
 // and returns their coefficients.
 func (b *Basis) Adopt(w Span, p Pass) (Table, error) {
 	return b.Orthonormalize(w, b.Project(w, p, backend.Panel{}, Span{0, w.Hi}))
+}
+
+// Deflate takes from each vector of w its parts along the orthonormal v, in one pass
+// of Gram–Schmidt.
+func (b *Basis) Deflate(w, v backend.Panel) {
+	parts := make([]float64, w.Count*v.Count)
+	b.S.Inner(parts, v, b.Dual(w))
+	floats.Scale(-1, parts)
+	b.S.Add(w, v, parts)
 }
 
 // CheckSquare checks the squared length of a product with the matrix.

@@ -3,7 +3,6 @@ package iteration
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/census"
@@ -25,6 +24,8 @@ const (
 	// censusWidth is the vectors in a block. Four cost little more than one in a
 	// sparse product. One pass over the basis extends VᵀAV for a batch of blocks.
 	censusWidth, censusBatch = 4, 16
+	// slabWidth is the vectors that are allocated at once, in whole blocks.
+	slabWidth = 32
 	// The polynomial has at most censusDegree, and amplifies by at most censusGain,
 	// which leaves a few digits to what is near the threshold.
 	censusDegree, censusGain = 16, 1e12
@@ -44,8 +45,11 @@ type counter struct {
 	census.Options
 	meter  request.Meter
 	filter transform.Chebyshev
-	b      *basis.Basis // whose first size vectors are V, and then the next block
-	size   int
+	// V has size vectors. The first so many as are shelved fill the slabs, so that
+	// it grows without a copy. The rest lie in b, before the next block.
+	b             *basis.Basis
+	slabs         []backend.Panel
+	size, shelved int
 
 	projected [][]float64   // row i holds vᵢᵀAvⱼ for j ≤ i
 	images    backend.Panel // A times the vectors that projected has no row for yet
@@ -58,7 +62,7 @@ func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, er
 	c := &counter{
 		Options: o, meter: request.Meter{Ctx: ctx}, images: space.NewPanel(z.A.N, censusBatch),
 		filter: transform.Chebyshev{A: z.A, Half: o.Threshold, Degree: int(degree), Work: space.NewPanel(z.A.N, censusWidth)},
-		b:      basis.New(z.A, basis.Metric{Dim: z.A.N}, 2*censusBatch, space.Stream(o.Seed)),
+		b:      basis.New(z.A, basis.Metric{Dim: z.A.N}, slabWidth+4*censusWidth, space.Stream(o.Seed)),
 	}
 	z.A.Meter = &c.meter
 	defer z.A.S.Rest()
@@ -79,25 +83,39 @@ func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, er
 
 // block returns as many vectors as the newest block has, from the first on.
 func (c *counter) block(first int) backend.Panel {
-	return c.b.V.Vecs(first, first+c.image.Count)
+	return c.b.V.Vecs(first-c.shelved, first-c.shelved+c.image.Count)
 }
 
 func (c *counter) randomize() {
 	for i := range censusWidth {
-		c.b.Randomize(c.size+i, c.b.Draw())
+		c.b.Randomize(c.size-c.shelved+i, c.b.Draw())
 	}
 }
 
 // prepare makes the next block orthonormal to V, and sets its image.
 func (c *counter) prepare() error {
-	b, w := c.b, basis.Range(c.size, min(c.size+censusWidth, c.b.Dim))
-	if w.Hi+censusWidth > b.V.Count {
-		b.Grow(3*b.V.Count/2, w.Hi)
+	b := c.b
+	if c.size-c.shelved == slabWidth+2*censusWidth {
+		slab := space.NewPanel(b.V.Len, slabWidth)
+		b.S.Copy(slab, b.V.Vecs(0, slabWidth))
+		b.S.Copy(b.V.Vecs(0, 3*censusWidth), b.V.Vecs(slabWidth, slabWidth+3*censusWidth))
+		c.slabs, c.shelved = append(c.slabs, slab), c.shelved+slabWidth
 	}
 	// Nearly all that must go lies in the last two blocks, as in any Lanczos step.
-	near := b.Project(w, basis.Pass{}, backend.Panel{}, basis.Range(max(0, w.Lo-2*censusWidth), w.Lo))
-	if _, err := b.Adopt(w, b.Subtract(w, near)); err != nil {
-		return err
+	w := basis.Range(c.size-c.shelved, min(c.size+censusWidth, b.Dim)-c.shelved)
+	pass := b.Subtract(w, b.Project(w, basis.Pass{}, backend.Panel{}, basis.Range(max(0, w.Lo-2*censusWidth), w.Lo)))
+	for round, settled := 0, false; !settled; round, pass = round+1, (basis.Pass{}) {
+		coef, err := b.Adopt(w, pass)
+		if err != nil {
+			return err
+		}
+		settled = round > 0 || c.slabs == nil
+		for i := range w.Len() {
+			settled = settled && (c.slabs == nil || coef.Row(i)[w.Lo+i] > 0.5)
+		}
+		for i := 0; !settled && i < len(c.slabs); i++ {
+			b.Deflate(b.Vecs(w), c.slabs[i])
+		}
 	}
 	waiting := c.size - len(c.projected)
 	c.image = c.images.Vecs(waiting, waiting+w.Len())
@@ -129,9 +147,14 @@ func (c *counter) append() error {
 // project brings projected up to date.
 func (c *counter) project() {
 	if waiting := c.size - len(c.projected); waiting > 0 {
-		h := make([]float64, waiting*c.size)
-		c.b.S.Inner(h, c.b.V.Vecs(0, c.size), c.images.Vecs(0, waiting))
-		c.projected = slices.AppendSeq(c.projected, slices.Chunk(h, c.size))
+		c.projected = append(c.projected, make([][]float64, waiting)...)
+		for _, v := range append(c.slabs, c.b.V.Vecs(0, c.size-c.shelved)) {
+			h := make([]float64, waiting*v.Count)
+			c.b.S.Inner(h, v, c.images.Vecs(0, waiting))
+			for i := range waiting {
+				c.projected[c.size-waiting+i] = append(c.projected[c.size-waiting+i], h[i*v.Count:][:v.Count]...)
+			}
+		}
 	}
 }
 

@@ -153,7 +153,7 @@ func (m model) iterative() (method Method, steps, cost float64) {
 }
 
 // lanczosStep is the cost of a product and the work on the basis that follows it.
-func (m model) lanczosStep() float64 { return m.entries + m.n*(8+m.k/2) }
+func (m model) lanczosStep() float64 { return m.entries + m.n*(8+math.Floor(m.k/2)) }
 
 // factorWithin reports whether shift-invert should cost less than most. It
 // orders no more of the matrix than it takes to tell.

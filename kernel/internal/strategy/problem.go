@@ -98,7 +98,7 @@ func readEntries(a *operator.Operator, tol float64) (*supernodal.Pencil, error) 
 
 func (p *Problem) survey() *survey {
 	if p.surveyed == nil {
-		p.surveyed = newSurvey(p.matrices, p.Metric, 0)
+		p.surveyed = newSurvey(p.matrices, p.Metric)
 	}
 	return p.surveyed
 }

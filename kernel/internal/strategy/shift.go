@@ -48,11 +48,13 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 	if err := p.complete(math.Inf(1)); err != nil {
 		return nil, err
 	}
-	unit := newSurvey(p.matrices, p.Metric, s.Shift).row + 1e-5*math.Abs(s.Shift)
+	// The move must show in the rows, and in the last digits of the shift.
+	rows, size := p.survey(), math.Abs(s.Shift)
+	unit := min(rows.row+size, cmp.Or(rows.width, rows.row)) + 1e-5*size
 	if r.Which == request.Smallest {
 		unit = -unit
 	}
-	for _, move := range []float64{0, 1e-10, 1e-13, 1e-7} {
+	for _, move := range []float64{0, 1e-10, 1e-13, 1e-7, 1e-4} {
 		sigma := s.Shift - move*unit
 		if err := p.indefinite(sigma); errors.Is(err, supernodal.ErrSingular) {
 			continue
@@ -219,6 +221,7 @@ func closer(safe, first, last float64) []float64 {
 // A survey is what the rows of the oriented matrices tell of the foot of their spectrum.
 type survey struct {
 	shifts []float64 // falling, of which the last is below the spectrum
+	width  float64   // of the spectrum, roughly
 	spread float64   // of the diagonal, above the first shift
 	// row is the size, beside its mass, of a row that the lowest vectors lie in.
 	row float64
@@ -230,14 +233,13 @@ type survey struct {
 // stiffness is the ratio of sizes from which rows count as stiff.
 const stiffness = 1e8
 
-// newSurvey surveys the matrices less a shift.
-func newSurvey(m *supernodal.Pencil, mass basis.Metric, sigma float64) *survey {
+func newSurvey(m *supernodal.Pencil, mass basis.Metric) *survey {
 	// The least eigenvalue lies between floor and ceiling. With a mass matrix,
 	// floor is only a guess unless it is 0.
 	floor, ceiling, top, least := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(1)
 	var exponents, rows int
 	for i := range int32(m.Len()) {
-		centre, radius := m.Disc(i, sigma)
+		centre, radius := m.Disc(i, 0)
 		if mass.B != nil {
 			if mass.Root[i] == 0 {
 				continue
@@ -260,7 +262,7 @@ func newSurvey(m *supernodal.Pencil, mass basis.Metric, sigma float64) *survey {
 	// some rows are far smaller still. A shift keeps clear of rounding in that size,
 	// and stays within the gap that a Laplacian of this order has on a plane.
 	typical := math.Ldexp(1, exponents/max(rows, 1))
-	s := &survey{row: min(typical, 1024*least), inner: top > -ceiling}
+	s := &survey{row: min(typical, 1024*least), width: top - floor, inner: top > -ceiling}
 	reach := max(s.row, -ceiling/16)
 	margin := max(reach*min(1e-6, 0.1/float64(m.Len())), 1e-13*math.Abs(min(ceiling, max(floor, 0))))
 	s.spread = max(1, (top-max(floor, 0))/max(ceiling-max(floor, 0), reach/8))

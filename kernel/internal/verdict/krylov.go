@@ -36,10 +36,7 @@ func (Krylov) search(v *Verdict, c *iteration.Candidates, wanted []*pair) (*iter
 	if c.Spare+3 > b.V.Count {
 		return nil, errUnfinished
 	}
-	thetas := make([]float64, len(wanted))
-	for i, p := range wanted {
-		thetas[i] = p.theta
-	}
+	thetas := thetasOf(wanted)
 	unwanted := c.Which.Unwanted(thetas, c.Tie)
 	bounds, gapEnd, last := unwanted, -1, thetas[r.K-1]
 	// Without reorthogonalisation, a graded spectrum can take for ever.

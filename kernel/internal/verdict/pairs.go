@@ -136,12 +136,8 @@ func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel) (float
 		return length * math.Sqrt(math.Abs(s.Dot(r.Vec(0), z.Vec(0)))), err
 	}
 	s.Scale(z, length)
-	parts := make([]float64, found.Count)
-	for range 2 {
-		s.Inner(parts, found, b.Dual(z))
-		floats.Scale(-1, parts)
-		s.Add(z, found, parts)
-	}
+	b.Deflate(z, found)
+	b.Deflate(z, found)
 	relative := math.Sqrt(math.Abs(s.Dot(z.Vec(0), b.Dual(z).Vec(0))))
 	if !(relative < 1) {
 		return math.Inf(1), nil
@@ -164,7 +160,7 @@ func (g *Pairs) terms(c *iteration.Candidates, p *pair) float64 {
 	}
 	if g.blank == nil {
 		rows, _ := g.A.RandomProduct()
-		g.blank = findBlanks(s, rows)
+		g.blank = findBlanks(s, rows, max(1, g.NormB*(1+math.Abs(g.Sigma))))
 	}
 	terms := sum(g.A) + sum(g.A) + g.blank.terms(s, x)
 	// A null vector may have no entry in the rows where its product cancels.
@@ -190,8 +186,9 @@ type blanks struct {
 	typical float64   // the geometric mean of the others
 }
 
-// findBlanks takes the storage of rows, a product with a random vector.
-func findBlanks(s *space.Space, rows []float64) *blanks {
+// findBlanks takes the storage of rows, a product with a random vector. If all are
+// blank, they count as having the given size.
+func findBlanks(s *space.Space, rows []float64, size float64) *blanks {
 	var total [2]float64
 	s.Sum(total[:], len(rows), 8, func(sum []float64, lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
@@ -203,7 +200,10 @@ func findBlanks(s *space.Space, rows []float64) *blanks {
 			}
 		}
 	})
-	return &blanks{rows, math.Exp2(total[0] / max(total[1], 1))}
+	if total[1] > 0 {
+		size = math.Exp2(total[0] / total[1])
+	}
+	return &blanks{rows, size}
 }
 
 func (b *blanks) terms(s *space.Space, x []float64) float64 {

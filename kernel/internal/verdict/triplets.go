@@ -84,7 +84,7 @@ func (g *Triplets) terms(c *iteration.Candidates, p *pair) float64 {
 			s.Randomize(g.work[1-side].Vec(0), 0, -1, b.Draw())
 			g.Multiply(rows, g.work[1-side], side == 1, operator.Options{})
 			s.Scale(rows, 1/g.Scale)
-			g.blank[side] = findBlanks(s, rows.Data)
+			g.blank[side] = findBlanks(s, rows.Data, 1)
 		}
 	}
 	for side, b := range sides {

@@ -133,7 +133,7 @@ func rank(c *iteration.Candidates, sorted []*pair) {
 	}
 	slices.SortStableFunc(thetas, func(a, b float64) int { return cmp.Compare(c.Eigenvalue(a), c.Eigenvalue(b)) })
 	for i, p := range sorted {
-		if p.theta = thetas[i]; i > 0 && math.Abs(p.theta-sorted[i-1].theta) <= request.Rounding*math.Abs(p.theta) {
+		if p.theta = thetas[i]; i > 0 && math.Abs(p.theta-sorted[i-1].theta) <= request.Rounding*math.Abs(p.theta)+request.Tiny {
 			p.theta = math.Nextafter(sorted[i-1].theta, rising)
 		}
 	}
@@ -232,18 +232,34 @@ func (v *Verdict) prove(c *iteration.Candidates, pairs []pair, wanted []*pair) (
 			return Counted, nil, err
 		}
 	}
-	// An eigenvalue that ties with the last ones may have been left out.
-	thetas := make([]float64, len(wanted))
-	for i, p := range wanted {
-		thetas[i] = p.theta
+	v.allowForTies(wanted)
+	return Searched, nil, nil
+}
+
+// allowForTies widens the bounds of the last values, since a search leaves out an
+// eigenvalue that ties with them. The whole spectrum may show that none does.
+func (v *Verdict) allowForTies(wanted []*pair) {
+	c := v.c
+	unwanted := func(ties float64) request.Interval {
+		return c.Which.Unwanted(thetasOf(wanted), func(theta float64) float64 { return ties * c.Tie(theta) })
 	}
-	near := c.Which.Unwanted(thetas, func(theta float64) float64 { return 4 * c.Tie(theta) })
+	near, far := unwanted(4), unwanted(-4)
+	if c.Whole && !slices.ContainsFunc(c.Others, func(theta float64) bool { return !far.Holds(theta) }) {
+		return
+	}
 	for _, p := range wanted {
 		if near.Holds(p.theta) {
 			p.bound += v.tie(p)
 		}
 	}
-	return Searched, nil, nil
+}
+
+func thetasOf(pairs []*pair) []float64 {
+	thetas := make([]float64, len(pairs))
+	for i, p := range pairs {
+		thetas[i] = p.theta
+	}
+	return thetas
 }
 
 // gapIsOpen reports whether MinGap's question still needs an answer, given the
