@@ -3,6 +3,7 @@ package eigen_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -18,6 +19,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/internal/samples"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
+	"github.com/scorekernel/scorekernel/kernel/ldl"
 )
 
 func TestAProblemKeepsItsOrderingAndFactor(t *testing.T) {
@@ -127,6 +129,39 @@ func TestFastPathsAreTaken(t *testing.T) {
 		for _, p := range counts {
 			if p.blocks < c.want.blocks || p.rough < c.want.rough || p.filtered < c.want.filtered {
 				t.Errorf("k = %d: %d block products, %d in float32 and %d in a filter", c.k, p.blocks, p.rough, p.filtered)
+			}
+		}
+	}
+}
+
+func TestCompleteness(t *testing.T) {
+	m := samples.Grid(60, 70)
+	plan, err := ldl.Analyze(t.Context(), m, ldl.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	a, o := prepared(t, m), eigen.Options{Which: eigen.Smallest, Method: eigen.ShiftInvert}
+	counted := solve(t, a, 3, o)
+	o.MaxBytes = plan.Bytes() + 1000 // which leaves no room for a count
+	searched := solve(t, a, 3, o)
+	unchecked, err := lanczos.Solve(t.Context(), a, 1, lanczos.Options{SkipRepeatCheck: true, Tol: 1e-3})
+	if got := fmt.Sprint(counted.Complete, searched.Complete, unchecked.Complete, err); got != "counted searched unchecked <nil>" {
+		t.Error(got)
+	}
+}
+
+func TestEveryMethodTakesTheSameArguments(t *testing.T) {
+	skewed := samples.Grid(10, 12)
+	skewed.Set(3, 50, 0.5)
+	penalised := samples.Diagonal(120, 0)
+	skewed.DoNonZero(penalised.Set)
+	penalised.Set(0, 0, 1e30)
+	for _, method := range methods {
+		o := eigen.Options{Which: eigen.Smallest, Method: method, Guess: new(mat.Dense)}
+		solve(t, prepared(t, samples.Grid(10, 12)), 2, o)
+		for _, m := range []mat.Matrix{skewed, penalised} {
+			if _, err := eigen.Solve(t.Context(), prepared(t, m), 2, o); !errors.Is(err, eigen.ErrNotSymmetric) || !errors.Is(err, ldl.ErrNotSymmetric) {
+				t.Errorf("%v: %v", method, err)
 			}
 		}
 	}

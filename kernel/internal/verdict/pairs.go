@@ -89,11 +89,20 @@ func (g *Pairs) measureOne(v *Verdict, c *iteration.Candidates, p *pair, r backe
 	}
 	if p.radius = p.residual + noise; g.B != nil {
 		p.radius = math.Inf(1)
-	} else if c.Exhausted || g.Solve == nil && !v.R.Strict || v.allows(p, 1000*p.radius) {
+	}
+	// Each sharper radius costs more, and is taken only while the last is not ample.
+	ample := func() bool { return v.allows(p, 1000*p.radius) }
+	if g.B != nil || g.Solve != nil && !c.Exhausted && !ample() {
+		radius, err := g.radius(c, p, r, false)
+		if p.radius = min(p.radius, radius+noise); err != nil {
+			return err
+		}
+	}
+	if c.Exhausted || g.Solve == nil && !v.R.Strict || ample() {
 		return nil
 	}
 	p.coupling = decouple(c, r, g.scratch().Vecs(0, 1))
-	radius, err := g.radius(c, p, r)
+	radius, err := g.radius(c, p, r, true)
 	p.apart = radius + noise
 	return err
 }
@@ -120,24 +129,27 @@ func decouple(c *iteration.Candidates, r, work backend.Panel) (coupling []float6
 
 // radius returns a distance from p's value within which its residual r shows an
 // eigenvalue to lie. That is the length of r in the inner product of B⁻¹, or
-// |λ − σ| times the length of (A − σB)⁻¹·r, which stiff rows do not inflate.
-func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel) (float64, error) {
+// |λ − σ| times the length of (A − σB)⁻¹·r, which stiff rows do not inflate. If
+// apart, it leaves out what lies along the candidates.
+func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel, apart bool) (float64, error) {
 	b, s := c.Basis, c.Basis.S
 	length := s.Norm(r.Vec(0), nil)
 	if g.Solve == nil || length < request.Tiny {
 		return length, nil
 	}
-	z, found := g.work.Vecs(0, 1), b.V.Vecs(0, len(c.Values))
+	z, found := g.scratch().Vecs(0, 1), b.V.Vecs(0, len(c.Values))
 	s.Scale(r, 1/length)
+	defer s.Scale(r, length)
 	g.Solve.Apply(z, r)
 	if err := g.Solve.Err(); errors.Is(err, operator.ErrSlow) || errors.Is(err, operator.ErrIndefinite) {
 		return math.Inf(1), nil
 	} else if err != nil || !g.Inverted {
 		return length * math.Sqrt(math.Abs(s.Dot(r.Vec(0), z.Vec(0)))), err
 	}
-	s.Scale(z, length)
-	b.Deflate(z, found)
-	b.Deflate(z, found)
+	if s.Scale(z, length); apart {
+		b.Deflate(z, found)
+		b.Deflate(z, found)
+	}
 	relative := math.Sqrt(math.Abs(s.Dot(z.Vec(0), b.Dual(z).Vec(0))))
 	if !(relative < 1) {
 		return math.Inf(1), nil

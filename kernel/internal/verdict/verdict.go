@@ -75,7 +75,7 @@ type Verdict struct {
 	c       *iteration.Candidates
 	largest float64 // magnitude among the wanted values
 	gap     float64
-	missed  bool // a count has found too many eigenvalues
+	missed  bool // a count has found more eigenvalues than there are pairs, or probably would
 }
 
 // Judge returns a report on the candidates, or else a lead for their iteration.
@@ -206,6 +206,10 @@ func (v *Verdict) tie(p *pair) float64 {
 // prove shows that no wanted value is missing, or returns a lead to one. A count
 // is dear, so after one that fails, searches find all that they can first.
 func (v *Verdict) prove(c *iteration.Candidates, pairs []pair, wanted []*pair) (Completeness, *iteration.Lead, error) {
+	// A value that is repeated often has more copies than an iteration finds.
+	for i := 1; i < len(wanted); i++ {
+		v.missed = v.missed || !c.Whole && math.Abs(wanted[i].theta-wanted[i-1].theta) <= space.DefaultTol*math.Abs(wanted[i].theta)
+	}
 	if v.Inertia != nil && !v.missed {
 		ok, err := v.Inertia.confirm(v, pairs, wanted, false)
 		if ok || err != nil && !errors.Is(err, ErrNoCount) {
