@@ -197,6 +197,39 @@ func TestColumnsFarFromTheOrigin(t *testing.T) {
 	}
 }
 
+func TestCentringBesideAColumnOfTimes(t *testing.T) {
+	random, table := rand.New(rand.NewPCG(1, 1)), mat.NewDense(365, 5, nil)
+	var values [][]float64
+	for _, start := range []float64{0, 1.7e12} { // in milliseconds, a day apart
+		for i := range 365 {
+			table.Set(i, 0, start+864e5*float64(i-182))
+			for j := 1; j < 5 && start == 0; j++ {
+				table.Set(i, j, random.NormFloat64())
+			}
+		}
+		r, err := eigen.SVD(t.Context(), prepared(t, table), 3, eigen.SVDOptions{Center: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		values = append(values, r.Values)
+	}
+	if !floats.EqualApprox(values[0], values[1], 1e-9) {
+		t.Error(values)
+	}
+}
+
+// The equal terms of a hub's row round the same way.
+func TestBoundsAllowForLongRows(t *testing.T) {
+	const n = 20000
+	m := samples.Diagonal(n, 1)
+	samples.Star(n).DoNonZero(func(i, j int, v float64) { m.Set(i, j, -v) })
+	m.Set(0, 0, n-2)
+	r := solve(t, prepared(t, m), 3, eigen.Options{Which: eigen.Largest})
+	if math.Abs(r.Values[0]-n) > r.Bounds[0] {
+		t.Errorf("%v ± %v", r.Values[0], r.Bounds[0])
+	}
+}
+
 // The ordering looks at its context in proportion to its work.
 func TestAFactorThatCannotFitIsRefusedEarly(t *testing.T) {
 	const n = 60000

@@ -34,7 +34,7 @@ func (p banded) below(x, y float64) (count int) {
 	n, width := p.a.SymBand()
 	// The nudge keeps every pivot from being 0.
 	shift := number(x)
-	shift.Add(shift, number(y)).Add(shift, number(1e-90*(x+y)+1e-200))
+	shift.Add(shift, number(y)).Add(shift, number(1e-90*(x+y)+1e-110))
 	rows, term := make([][]*big.Float, n), number(0)
 	for i := range rows {
 		for j := i; j <= min(i+width, n-1); j++ {
@@ -60,7 +60,7 @@ func (p banded) below(x, y float64) (count int) {
 
 // holds reports whether the eigenvalue of a rank, from 0, lies within bound of value.
 func (p banded) holds(rank int, value, bound float64) bool {
-	return p.below(value, -bound-1e-190) <= rank && rank < p.below(value, bound)
+	return p.below(value, -bound-1e-100) <= rank && rank < p.below(value, bound)
 }
 
 var scalings = []string{"even", "penalties", "graded rows", "graded masses", "both graded", "massless rows", "fixed by tiny masses"}
@@ -146,6 +146,13 @@ func (p banded) check(r *eigen.Result, o eigen.Options) error {
 			return fmt.Errorf("value %d of %v is not within %.1e", i, r.Values, r.Bounds[i])
 		}
 		*next += step
+	}
+	bv, gram := mat.DenseCopyOf(r.Vectors), mat.NewDense(k, k, nil)
+	if p.b != nil {
+		bv.Mul(p.b, r.Vectors)
+	}
+	if gram.Mul(r.Vectors.T(), bv); !mat.EqualApprox(gram, mat.NewDiagDense(k, slices.Repeat([]float64{1}, k)), 1e-9) {
+		return errors.New("the vectors are not orthonormal")
 	}
 	// What is left out is no nearer to the shift, or no larger, but for a tie.
 	reach, tie := math.Abs(r.Values[k-1]-o.Shift), 4*r.Bounds[k-1]+1e-9*math.Abs(o.Shift)

@@ -143,10 +143,10 @@ func (j Job) Plain(solveMass *operator.Operator) (*verdict.Report, error) {
 	})
 }
 
-// inverse iterates on t once, for the values of 1/(λ − σ) that which names. If that
-// fails where t is singular to rounding, so that nothing else need be wrong, the
-// error is request.ErrSingular.
-func (j Job) inverse(t transform.Inverse, which request.Which, inertia *verdict.Inertia) (*verdict.Report, error) {
+// inverse iterates on t once, for the values of 1/(λ − σ) that which names. side is
+// as in verdict.Pairs. If that fails where t is singular to rounding, the error is
+// request.ErrSingular.
+func (j Job) inverse(t transform.Inverse, which request.Which, inertia *verdict.Inertia, side float64) (*verdict.Report, error) {
 	if err := j.P.Survey(j.R); err != nil {
 		return nil, err
 	}
@@ -156,7 +156,7 @@ func (j Job) inverse(t transform.Inverse, which request.Which, inertia *verdict.
 	}
 	t.Solve.Meter = j.R.Meter
 	defer func() { t.Solve.Meter = nil }()
-	v := &verdict.Verdict{R: j.R, Inertia: inertia, Gauge: &verdict.Pairs{Pencil: j.P, Solve: t.Solve, Inverted: true, Sigma: t.Sigma}}
+	v := &verdict.Verdict{R: j.R, Inertia: inertia, Gauge: &verdict.Pairs{Pencil: j.P, Solve: t.Solve, Inverted: true, Sigma: t.Sigma, Side: side}}
 	report, norm, err := lanczos(&t, j.P.A, j.P.Metric, which, v)
 	if errors.Is(err, request.ErrNotSymmetric) && t.Singular(norm) {
 		err = singular(t.Sigma)
@@ -171,7 +171,7 @@ func singular(sigma float64) error {
 // ShiftInvert iterates with the caller's solve, which is (A − σB)⁻¹.
 func (j Job) ShiftInvert(sigma float64, solve *operator.Operator) (*verdict.Report, error) {
 	t := transform.Inverse{Sigma: sigma, Solve: solve}
-	report, err := twice(j.R, func() (*verdict.Report, error) { return j.inverse(t, j.R.Which, nil) })
+	report, err := twice(j.R, func() (*verdict.Report, error) { return j.inverse(t, j.R.Which, nil, 0) })
 	if t.Row = j.P.NormA / j.P.NormB; err == nil && !report.Sound() && report.Fault != verdict.Exhausted {
 		if slices.ContainsFunc(report.Values, func(value float64) bool { return t.Singular(1 / (value - sigma)) }) {
 			return nil, singular(sigma)

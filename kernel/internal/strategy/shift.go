@@ -34,7 +34,11 @@ func (s *Solver) inverse(sigma float64, solve *operator.Operator, inertia *verdi
 		p.e.Scale(dst, sign)
 		return solve.Err()
 	})
-	report, err := s.job.inverse(transform.Inverse{Sigma: sign * sigma, Solve: signed, Row: p.survey().row}, which, inertia)
+	side := sign
+	if inertia != nil && (s.Near || inertia.Sides[0] > 0 && inertia.Sides[1] > 0) {
+		side = 0
+	}
+	report, err := s.job.inverse(transform.Inverse{Sigma: sign * sigma, Solve: signed, Row: p.survey().row}, which, inertia, side)
 	if isNumerical(err) || errors.Is(err, request.ErrSingular) || errors.Is(err, supernodal.ErrSingular) {
 		err = errRounding
 	}
@@ -65,6 +69,13 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 		inertia.Which = r.Which
 		report, err := twice(r, func() (*verdict.Report, error) { return s.inverse(sigma, p.solver(p.factor), inertia) })
 		if err == nil && (report.Sound() || r.Used+4*r.K > r.Budget) {
+			// A search knows only the shift that it had, which may rank the last values otherwise.
+			tie, reach := 2*math.Abs(sigma-s.Shift), math.Abs(report.Values[r.K-1]-s.Shift)
+			for i, value := range report.Values {
+				if report.Complete != verdict.Counted && math.Abs(value-s.Shift) >= reach-tie {
+					report.Bounds[i] += tie
+				}
+			}
 			return report, nil
 		} else if err != nil && !errors.Is(err, errRounding) {
 			return nil, err
@@ -137,12 +148,12 @@ func (s *Solver) slice(report *verdict.Report, before int) (*verdict.Report, err
 		return report, r.Ctx.Err()
 	}
 	report.Fault, report.Complete, rest.Leading = verdict.None, verdict.Counted, k
-	return verdict.Join(k, func(i int) (*verdict.Report, int) {
+	return s.job.join(k, func(i int) (*verdict.Report, int) {
 		if i < good {
 			return report, i
 		}
 		return rest, i - good
-	}), nil
+	})
 }
 
 // unfactored is fromBelow with conjugate gradients in place of a factor. It takes
@@ -165,8 +176,8 @@ func (s *Solver) unfactored() (*verdict.Report, error) {
 }
 
 // approach iterates with the inverse at the first of the shifts that is below the
-// oriented spectrum. If that turns out to be far from the wanted values, it moves
-// closer and starts again. If it is too near for rounding, it takes the next.
+// oriented spectrum. If that turns out to be far from the wanted values, or too near
+// for rounding, it moves and starts again.
 func (s *Solver) approach(shifts []float64, invert func(float64) (*operator.Operator, *verdict.Inertia, error)) (best *verdict.Report, _ error) {
 	const moves = 8
 	r, budget, outcome := s.job.R, s.job.R.Budget, s.p.noShift()
@@ -185,8 +196,8 @@ func (s *Solver) approach(shifts []float64, invert func(float64) (*operator.Oper
 		report, err := run()
 		if r.Budget, move = budget, move+1; err == nil && report.Fault != verdict.None && r.Used+4*r.K <= budget {
 			best, r.Guess = better(best, report), report.Vectors
-			if closer := closer(sigma, s.sign()*report.Estimates[0], s.sign()*report.Estimates[r.K-1]); closer != nil && move < moves && (move < 3 || !report.Sound()) {
-				shifts = closer
+			if next := nextShifts(sigma, s.sign()*report.Estimates[0], s.sign()*report.Estimates[r.K-1], report.Blur); next != nil && move < moves && (move < 3 || !report.Sound()) {
+				shifts = next
 				continue
 			}
 			report, err = twice(r, run)
@@ -205,12 +216,14 @@ func (s *Solver) approach(shifts []float64, invert func(float64) (*operator.Oper
 	return nil, outcome
 }
 
-// closer returns shifts to try after a safe one gave Ritz values from first to last,
-// or nil if it is near enough. Those lie above the eigenvalues, so a new shift may
+// nextShifts returns shifts to try after a safe one gave Ritz values from first to last,
+// or nil if it is well placed. Those lie above the eigenvalues, so a new shift may
 // overshoot.
-func closer(safe, first, last float64) []float64 {
-	margin := max((last-first)/8, (first-safe)/256)
-	if !(4*margin < first-safe) {
+func nextShifts(safe, first, last, blur float64) []float64 {
+	margin := max((last-first)/8, (first-safe)/256, 4*blur)
+	if 2*blur > first-safe { // refinement needs a factor with some digits
+		return []float64{first - 4*blur, safe}
+	} else if !(4*margin < first-safe) {
 		return nil
 	} else if first > 0 && first < margin { // the matrix may well be definite
 		return []float64{0, -max(first, (last-first)/8), safe / 256, safe}

@@ -180,11 +180,11 @@ func (s *Solver) eachEnd() (*verdict.Report, error) {
 		}
 		ends = append(ends, report)
 	}
-	both := verdict.Join(k, func(i int) (*verdict.Report, int) { return ends[i%2], i / 2 })
-	if k > 1 && math.Abs(both.Values[k-1]-both.Values[k-2]) <= 4*(both.Bounds[k-1]+both.Bounds[k-2]) {
+	both, err := s.job.join(k, func(i int) (*verdict.Report, int) { return ends[i%2], i / 2 })
+	if err == nil && k > 1 && math.Abs(both.Values[k-1]-both.Values[k-2]) <= 4*(both.Bounds[k-1]+both.Bounds[k-2]) {
 		both.Fault = verdict.Incomplete // the ends meet, and may share a vector
 	}
-	return both, nil
+	return both, err
 }
 
 // lobpcg minimises the Rayleigh quotient, or its reciprocal if the rows are stiff.

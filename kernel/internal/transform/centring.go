@@ -9,7 +9,6 @@ import (
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
-	"github.com/scorekernel/scorekernel/kernel/internal/request"
 )
 
 // farOff is the ratio of a column's mean to its spread past which too many digits
@@ -27,7 +26,6 @@ type Centring struct {
 	near    backend.Panel // the means, with 0 for the far columns
 	far     []int
 	columns backend.Panel // the far ones, centred
-	floor   float64       // the rounding error of the others
 	work    backend.Panel
 }
 
@@ -50,7 +48,6 @@ func newCentring(a, at *operator.Operator) *Centring {
 			c.far, c.near.Data[j] = append(c.far, j), 0
 		}
 	}
-	c.floor = request.Rounding * math.Sqrt(m) * s.Norm(c.near.Data, nil)
 
 	c.copyFar()
 	for i, j := range c.far {

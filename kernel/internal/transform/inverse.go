@@ -100,7 +100,7 @@ func (p *Inverse) Traits() Traits {
 // Refine makes Solve correct its result by exact residuals, so that a factor with
 // a few digits serves as well as one with all. It needs the entries.
 func (p *Inverse) Refine() {
-	const steps = 3
+	const steps = 6
 	s, solve, work := p.A.S, p.Solve, space.NewPanel(p.A.Rows, 2)
 	r, y := work.Vecs(0, 1), work.Vecs(1, 2)
 	p.Solve = solve.Own(func(x, b backend.Panel) error {

@@ -89,12 +89,14 @@ func (p *Normal) Cost(vectors int, rough bool) float64 {
 // Eigenvalue implements Transformation.
 func (p *Normal) Eigenvalue(theta float64) float64 { return math.Sqrt(max(theta, 0)) / p.Scale }
 
-// Floor returns the error of a product with a unit vector that centring adds.
-func (p *Normal) Floor() float64 {
-	if p.Centring == nil {
+// Cancelled returns the size of what centring subtracts from the product with a right
+// vector v, or with any unit vector if v is nil.
+func (p *Normal) Cancelled(v []float64) float64 {
+	c := p.Centring
+	if c == nil {
 		return 0
 	}
-	return p.Centring.floor
+	return math.Sqrt(float64(c.ones.Len)) * c.a.S.Norm(c.near.Data, v)
 }
 
 // Tolerance follows from Aᵀu − σv = r/σ, for the operator's residual r.
@@ -103,7 +105,7 @@ func (p *Normal) Tolerance(theta, norm float64) float64 {
 	if p.R.Strict {
 		least = request.Epsilon * request.Epsilon
 	}
-	residual := max(min(p.R.Tol*top, max(p.R.Digits()*sigma, least*top)), p.Floor()*p.Scale)
+	residual := min(p.R.Tol*top, max(p.R.Digits()*sigma, least*top))
 	return residual * max(sigma, residual) / 2
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 )
 
-// ErrNoCount is wrapped by the error of a count that cannot be afforded.
+// ErrNoCount is for a count that cannot be afforded, or would cost digits.
 var ErrNoCount = errors.New("the eigenvalues cannot be counted")
 
 // Inertia counts eigenvalues by the signs of the pivots of A − τB (Sylvester's
@@ -70,7 +70,9 @@ func (in *Inertia) confirm(v *Verdict, pairs []pair, wanted []*pair, both bool) 
 		}
 		short := v.allows(last, 20*v.margin(last))
 		if ok, err = in.confirmEnd(v, all, last, end, short, widened); !ok && err == nil && both {
-			ok, err = in.confirmEnd(v, all, last, end, !short, widened)
+			if ok, err = in.confirmEnd(v, all, last, end, !short, widened); ok && !short && v.R.Strict {
+				return false, ErrNoCount // it is coarser than the search, whose solves are refined
+			}
 		}
 		if !ok {
 			return false, err
@@ -106,9 +108,12 @@ func (in *Inertia) confirmEnd(v *Verdict, pairs []*pair, last *pair, end int, sh
 	}
 	found := 0
 	for _, p := range pairs {
-		if inside(p) {
-			found++
+		if !inside(p) {
+			continue
+		} else if !p.wanted && ahead(p) != wraps && d*(edge-p.value) > v.margin(p)+v.margin(last) {
+			return false, nil // the iteration has ranked it wrongly
 		}
+		found++
 	}
 	if wraps || d*(tau-in.Sigma) > 0 && found < in.Sides[end] {
 		count, known := in.counts[tau]

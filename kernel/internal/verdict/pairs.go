@@ -19,6 +19,10 @@ import (
 // productError bounds the rounding error of a product, beside the size of its terms.
 const productError = 8 * request.Epsilon
 
+// longRows returns the factor by which equal terms can add to that error, in a row
+// of up to n entries that is summed in pieces.
+func longRows(n int) float64 { return max(1, float64(min(n, backend.MaxPiece+n/backend.MaxPiece))/16) }
+
 // Pairs is the Gauge of eigenpairs.
 type Pairs struct {
 	*transform.Pencil
@@ -26,6 +30,9 @@ type Pairs struct {
 	Solve    *operator.Operator
 	Inverted bool
 	Sigma    float64
+	// Side is the sign that every θ must have, if σ is known to lie beyond the
+	// spectrum, and otherwise 0.
+	Side float64
 
 	work  backend.Panel
 	blank *blanks
@@ -58,6 +65,9 @@ func (g *Pairs) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error
 // measureOne measures p, whose product with A is in r.
 func (g *Pairs) measureOne(v *Verdict, c *iteration.Candidates, p *pair, r backend.Panel) error {
 	s, x := c.Basis.S, c.Basis.V.Vecs(p.slot, p.slot+1)
+	if g.Side*p.theta < 0 {
+		return request.ErrSingular // rounding has put σ past this value
+	}
 	rayleigh := func(bx backend.Panel) {
 		p.value = transform.Rayleigh(s, r.Vec(0), x.Vec(0), bx.Vec(0))
 		p.residual = s.Norm(r.Vec(0), nil)
@@ -74,7 +84,7 @@ func (g *Pairs) measureOne(v *Verdict, c *iteration.Candidates, p *pair, r backe
 
 	// Rounding is first judged by the norms. If that leaves few digits, it is
 	// judged by the rows that the vector lies in, and then avoided.
-	noise := p.blur
+	noise := p.blur * longRows(g.A.N)
 	if doubt := request.Digits / 100 * math.Abs(p.value); !c.Exhausted && noise > doubt {
 		p.blur = productError * v.terms(p)
 		if noise = p.blur; noise > doubt && (g.Inverted || !v.allows(p, 100*noise)) && g.A.Entries() != nil && (g.B == nil || g.B.Entries() != nil) {
@@ -154,8 +164,9 @@ func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel, apart 
 	if !(relative < 1) {
 		return math.Inf(1), nil
 	}
-	// The second term is for a value that is much nearer to σ than the others.
-	return math.Abs(p.value-g.Sigma)*relative/(1-relative) + 2*length*math.Abs(s.Dot(r.Vec(0), z.Vec(0))), nil
+	// Twice allows for an inexact solve. The second term is for a value that is
+	// much nearer to σ than the others.
+	return math.Abs(p.value-g.Sigma)*2*relative/(1-relative) + 2*length*math.Abs(s.Dot(r.Vec(0), z.Vec(0))), nil
 }
 
 // terms multiplies by the vector with random signs and sizes, so that nothing cancels.
@@ -175,8 +186,9 @@ func (g *Pairs) terms(c *iteration.Candidates, p *pair) float64 {
 		g.blank = findBlanks(s, rows, max(1, g.NormB*(1+math.Abs(g.Sigma))))
 	}
 	terms := sum(g.A) + sum(g.A) + g.blank.terms(s, x)
-	// A null vector may have no entry in the rows where its product cancels.
-	if rows := min(s.Norm(y.Vec(0), g.Inverse), s.Norm(y.Vec(0), nil)*s.Norm(x, nil)); math.Abs(p.value) <= zero*rows {
+	// A null vector may have no entry in the rows where its product cancels. Its value
+	// is then far below rounding, as that of a vector on small rows is not.
+	if rows := min(s.Norm(y.Vec(0), g.Inverse), s.Norm(y.Vec(0), nil)*s.Norm(x, nil)); math.Abs(p.value) <= request.Digits*zero*rows {
 		terms = max(terms, 2*rows)
 	}
 	if g.B != nil {

@@ -44,6 +44,8 @@ type Report struct {
 	// Estimates holds the iteration's own values. They are the better ones for
 	// vectors of an inverse that have not converged.
 	Estimates []float64
+	// Blur is how far rounding in a factor may move a value whose digits it threatens.
+	Blur float64
 	// Leading is the number of pairs before the first that has not converged.
 	Leading int
 }
@@ -57,6 +59,9 @@ func (v *Verdict) report(wanted []*pair) *Report {
 	for _, p := range wanted {
 		r.Values, r.Residuals, r.Bounds = append(r.Values, p.value), append(r.Residuals, p.residual), append(r.Bounds, p.bound)
 		r.Estimates = append(r.Estimates, v.c.Eigenvalue(p.theta))
+		if blur := productError * p.terms; blur > request.Digits*math.Abs(p.value) {
+			r.Blur = max(r.Blur, blur)
+		}
 		fault, plain := None, *p
 		if plain.exact = false; !p.met {
 			fault = Residual
@@ -108,22 +113,4 @@ func (r *Report) Err(products int) error {
 		return failure.Advise(err, "raise the budget, the basis size or the tolerance, or use shift-invert")
 	}
 	return failure.Advise(fmt.Errorf("%w; their last digits or the search for missed eigenvalues did not finish", err), "raise the budget")
-}
-
-// Join returns the report of k pairs, of which pick says where each comes from. They
-// must have distinct values if they are of different reports.
-func Join(k int, pick func(i int) (from *Report, index int)) *Report {
-	r := &Report{Complete: Counted}
-	for i := range k {
-		from, j := pick(i)
-		if i == 0 {
-			r.Vectors = mat.NewDense(from.Vectors.RawMatrix().Rows, k, nil)
-		}
-		r.Values, r.Residuals, r.Bounds = append(r.Values, from.Values[j]), append(r.Residuals, from.Residuals[j]), append(r.Bounds, from.Bounds[j])
-		r.Vectors.SetCol(i, mat.Col(nil, j, from.Vectors))
-		if r.Complete, r.Fault = min(r.Complete, from.Complete), max(r.Fault, from.Fault); j < from.Leading {
-			r.Converged++
-		}
-	}
-	return r
 }

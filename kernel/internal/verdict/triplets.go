@@ -36,7 +36,7 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 	for 2*width <= operator.MaxWidth && c.Spare+4*width <= short.V.Count && g.Forth.Blocks() && g.Back.Blocks() {
 		width *= 2
 	}
-	norm := math.Sqrt(c.Peak) / g.Scale
+	norm, cancelled := math.Sqrt(c.Peak)/g.Scale, g.Cancelled(nil)
 	for lo := 0; lo < k; lo += width {
 		if err := v.R.Ctx.Err(); err != nil {
 			return err
@@ -59,9 +59,13 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 			if err := request.CheckFinite(p.value + p.residual); err != nil {
 				return err
 			}
-			p.met, p.blur = p.residual <= max(v.R.Tol*norm, g.Floor()), productError*norm+g.Floor()
+			p.met, p.blur = p.residual <= max(v.R.Tol*norm, request.Rounding*cancelled), productError*(norm+cancelled)*longRows(g.Forth.Rows)
 			if p.radius = p.residual + p.blur; !c.Exhausted && !v.allows(p, 10*p.radius) {
-				p.blur = productError*v.terms(p) + g.Floor()
+				right := short.V.Vec(p.slot)
+				if g.Wide {
+					right = g.long.V.Vec(p.slot)
+				}
+				p.blur = productError*v.terms(p) + request.Rounding*g.Cancelled(right)
 				p.coupling = decouple(c, r, g.work[0])
 				for j, x := range row[:p.slot] {
 					p.coupling[j] = math.Hypot(p.coupling[j], x)

@@ -36,6 +36,7 @@ var errUnfinished = errors.New("the search did not finish")
 // A pair is a candidate with its measurements.
 type pair struct {
 	slot            int
+	wanted          bool
 	value, residual float64
 	met             bool    // the residual meets Tol
 	exact           bool    // it comes from products in twice the precision
@@ -101,6 +102,9 @@ func (v *Verdict) Judge(c *iteration.Candidates) (*Report, *iteration.Lead, erro
 	bound(wanted)
 	request.Sort(c.Which, wanted, byTheta, c.Tie)
 	wanted = wanted[:min(v.R.Wanted, len(wanted))]
+	for _, p := range wanted {
+		p.wanted = true
+	}
 
 	r := v.report(wanted)
 	if !r.Sound() {
