@@ -43,8 +43,8 @@ func (j *job) sparse(m *netfile.Matrix) (*kernel.Sparse, error) {
 
 // symmetrize makes m exactly symmetric if no entry differs from its mirror image
 // by more than tol times the largest, nor by more than rounding beside its own rows,
-// and returns the greatest such share. Otherwise
-// the error names the entry that differs most.
+// and returns the greatest such share. Otherwise the error names the entry that
+// differs most.
 func symmetrize(m *netfile.Matrix, tol float64) (skew float64, err error) {
 	if m.Rows != m.Cols {
 		return 0, fmt.Errorf("the matrix is %d × %d; only a square one has eigenvalues, but 'score svd' takes any", m.Rows, m.Cols)

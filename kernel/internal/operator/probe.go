@@ -77,6 +77,19 @@ func (a *Operator) Entries() Entries {
 	return a.entries
 }
 
+// Diagonal returns the diagonal of a, or nil if it has no Entries.
+func (a *Operator) Diagonal() (diagonal []float64) {
+	if m := a.Entries(); m != nil {
+		diagonal = make([]float64, a.Rows)
+		m.DoNonZero(func(i, j int, v float64) {
+			if i == j {
+				diagonal[i] += v
+			}
+		})
+	}
+	return diagonal
+}
+
 // ApplyExactly is Apply in twice the precision (Ogita, Rump and Oishi 2005), so
 // that a row keeps its digits however much cancels. It needs Entries.
 func (a *Operator) ApplyExactly(dst, x backend.Panel) {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
-	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
@@ -58,7 +57,11 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 	if r.Which == request.Smallest {
 		unit = -unit
 	}
-	for _, move := range []float64{0, 1e-10, 1e-13, 1e-7, 1e-4} {
+	moves := []float64{0, 1e-10, 1e-13}
+	if r.Which == request.LargestMagnitude { // with no side for a value to be on wrongly
+		moves = append(moves, 1e-7, 1e-4)
+	}
+	for _, move := range moves {
 		sigma := s.Shift - move*unit
 		if err := p.indefinite(sigma); errors.Is(err, supernodal.ErrSingular) {
 			continue
@@ -97,7 +100,7 @@ func (s *Solver) fromBelow() (*verdict.Report, error) {
 	}
 	shifts := p.survey().shifts
 	if p.factor != nil && p.factor.Negative == 0 && !p.factor.Pivoted() {
-		shifts = []float64{p.shift}
+		shifts = append([]float64{p.shift}, shifts...)
 	}
 	report, err := s.approach(shifts, func(sigma float64) (*operator.Operator, *verdict.Inertia, error) {
 		if err := p.definite(sigma); err != nil {
@@ -109,51 +112,6 @@ func (s *Solver) fromBelow() (*verdict.Report, error) {
 		return nil, err
 	}
 	return s.slice(report, 0)
-}
-
-// slice mends a report whose later values are too far from its shift to have
-// digits, by another shift just short of them. Bisection on the inertia places it,
-// and shows that the earlier values are all there are. So many come before the
-// report's own.
-func (s *Solver) slice(report *verdict.Report, before int) (*verdict.Report, error) {
-	p, r, k, good := s.p, s.job.R, len(report.Values), report.Leading
-	if report.Fault != verdict.Inaccurate && report.Fault != verdict.Residual || good == 0 {
-		return report, nil
-	}
-	// In this scale, halving an interval halves the digits of its ends' ratio.
-	unit := p.survey().row * 1e-6
-	edge := s.sign()*report.Values[good-1] + 4*report.Bounds[good-1]
-	low, high := math.Asinh(edge/unit), math.Asinh((s.sign()*report.Values[k-1]+report.Bounds[k-1])/unit)
-	for high = min(high, 700); high-low > 0.25; {
-		middle := (low + high) / 2
-		if count, err := p.plan.Count(r.Ctx, p.e, unit*math.Sinh(middle), p.budget()); err == nil && count <= before+good {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	sigma := unit * math.Sinh(low-0.25)
-	if !(sigma > edge) || p.indefinite(sigma) != nil || p.factor.Negative != before+good {
-		return report, r.Ctx.Err()
-	}
-	defer func() { r.K, r.Wanted = k, k }()
-	r.K, r.Wanted, r.Guess = k-good, k-good, nil
-	rest, err := twice(r, func() (*verdict.Report, error) {
-		return s.inverse(sigma, p.solver(p.factor), p.inertia(sigma, before+good, 0))
-	})
-	if err == nil {
-		rest, err = s.slice(rest, before+good)
-	}
-	if err != nil || !rest.Sound() {
-		return report, r.Ctx.Err()
-	}
-	report.Fault, report.Complete, rest.Leading = verdict.None, verdict.Counted, k
-	return s.job.join(k, func(i int) (*verdict.Report, int) {
-		if i < good {
-			return report, i
-		}
-		return rest, i - good
-	})
 }
 
 // unfactored is fromBelow with conjugate gradients in place of a factor. It takes
@@ -229,65 +187,4 @@ func nextShifts(safe, first, last, blur float64) []float64 {
 		return []float64{0, -max(first, (last-first)/8), safe / 256, safe}
 	}
 	return []float64{first - margin, max(first-16*margin, (first+safe)/2), safe}
-}
-
-// A survey is what the rows of the oriented matrices tell of the foot of their spectrum.
-type survey struct {
-	shifts []float64 // falling, of which the last is below the spectrum
-	width  float64   // of the spectrum, roughly
-	spread float64   // of the diagonal, above the first shift
-	// row is the size, beside its mass, of a row that the lowest vectors lie in.
-	row float64
-	// stiff says that other rows are so much larger that their rounding errors
-	// would drown the lowest values, and inner that the foot is the end nearer to 0.
-	stiff, inner bool
-}
-
-// stiffness is the ratio of sizes from which rows count as stiff.
-const stiffness = 1e8
-
-func newSurvey(m *supernodal.Pencil, mass basis.Metric) *survey {
-	// The least eigenvalue lies between floor and ceiling. With a mass matrix,
-	// floor is only a guess unless it is 0.
-	floor, ceiling, top, least := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(1)
-	var exponents, rows int
-	for i := range int32(m.Len()) {
-		centre, radius := m.Disc(i, 0)
-		if mass.B != nil {
-			if mass.Root[i] == 0 {
-				continue
-			}
-			centre, radius = centre*mass.Inverse[i]*mass.Inverse[i], radius*mass.Inverse[i]*mass.Inverse[i]
-		}
-		floor, ceiling, top = min(floor, centre-radius), min(ceiling, centre), max(top, centre)
-		if size := math.Abs(centre) + radius; size > 0 {
-			_, exponent := math.Frexp(size)
-			exponents, rows = exponents+exponent, rows+1
-		}
-		if centre != 0 {
-			least = min(least, math.Abs(centre))
-		}
-	}
-	if mass.B != nil {
-		floor = min(floor, 0)
-	}
-	// The geometric mean is the size of a row, whatever a few penalties add, unless
-	// some rows are far smaller still. A shift keeps clear of rounding in that size,
-	// and stays within the gap that a Laplacian of this order has on a plane.
-	typical := math.Ldexp(1, exponents/max(rows, 1))
-	s := &survey{row: min(typical, 1024*least), width: top - floor, inner: top > -ceiling}
-	reach := max(s.row, -ceiling/16)
-	margin := max(reach*min(1e-6, 0.1/float64(m.Len())), 1e-13*math.Abs(min(ceiling, max(floor, 0))))
-	s.spread = max(1, (top-max(floor, 0))/max(ceiling-max(floor, 0), reach/8))
-	s.stiff = top > stiffness*reach || mass.Dim < m.Len()
-	if floor < -margin && ceiling >= 0 {
-		s.shifts = append(s.shifts, -margin)
-	}
-	for step := reach; min(ceiling, 0)-4*step > floor; step *= 4 {
-		s.shifts = append(s.shifts, min(ceiling, 0)-step)
-	}
-	for i, step := 0, max(margin, 1e-13*math.Abs(floor)); i < 32 && !math.IsInf(floor-step, 0); i, step = i+1, max(16*step, -floor) {
-		s.shifts = append(s.shifts, floor-step)
-	}
-	return s
 }

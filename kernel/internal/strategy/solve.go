@@ -167,26 +167,6 @@ func (s *Solver) plain() (*verdict.Report, error) {
 	return s.job.Plain(solve)
 }
 
-// eachEnd answers BothEnds as two requests, which may take different methods.
-func (s *Solver) eachEnd() (*verdict.Report, error) {
-	r, k := s.job.R, s.job.R.K
-	defer func() { r.K, r.Wanted, r.Which = k, k, request.BothEnds }()
-	var ends []*verdict.Report
-	for i, which := range []request.Which{request.Largest, request.Smallest}[:min(k, 2)] {
-		r.K, r.Wanted, r.Which, r.Guess = (k+1-i)/2, (k+1-i)/2, which, nil
-		report, err := s.try()
-		if err != nil {
-			return nil, err
-		}
-		ends = append(ends, report)
-	}
-	both, err := s.job.join(k, func(i int) (*verdict.Report, int) { return ends[i%2], i / 2 })
-	if err == nil && k > 1 && math.Abs(both.Values[k-1]-both.Values[k-2]) <= 4*(both.Bounds[k-1]+both.Bounds[k-2]) {
-		both.Fault = verdict.Incomplete // the ends meet, and may share a vector
-	}
-	return both, err
-}
-
 // lobpcg minimises the Rayleigh quotient, or its reciprocal if the rows are stiff.
 func (s *Solver) lobpcg() (*verdict.Report, error) {
 	p, r, sign := s.p, s.job.R, s.sign()

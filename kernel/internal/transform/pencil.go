@@ -52,13 +52,9 @@ func (p *Pencil) Survey(r *request.Request) (err error) {
 // scale sets the scaling and the dimension. Without its entries, B shows only
 // which of its rows are 0.
 func (p *Pencil) scale(norm float64) error {
-	diagonal := make([]float64, p.B.Rows)
-	if m := p.B.Entries(); m != nil {
-		m.DoNonZero(func(i, j int, v float64) {
-			if i == j {
-				diagonal[i] += v
-			}
-		})
+	diagonal := p.B.Diagonal()
+	if diagonal == nil {
+		diagonal = make([]float64, p.B.Rows)
 	}
 	rows, _ := p.B.RandomProduct()
 	rank := 0

@@ -9,7 +9,6 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
-	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
@@ -34,8 +33,9 @@ type Pairs struct {
 	// spectrum, and otherwise 0.
 	Side float64
 
-	work  backend.Panel
-	blank *blanks
+	work   backend.Panel
+	blank  *blanks
+	hollow []float64 // 1 where the diagonal of A is 0
 }
 
 func (g *Pairs) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error {
@@ -65,9 +65,10 @@ func (g *Pairs) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error
 // measureOne measures p, whose product with A is in r.
 func (g *Pairs) measureOne(v *Verdict, c *iteration.Candidates, p *pair, r backend.Panel) error {
 	s, x := c.Basis.S, c.Basis.V.Vecs(p.slot, p.slot+1)
-	if g.Side*p.theta < 0 {
+	if g.Side*p.theta < -c.Tie(p.theta) {
 		return request.ErrSingular // rounding has put σ past this value
 	}
+	p.drowned = g.Inverted && math.Abs(p.theta) <= c.Tie(p.theta)
 	rayleigh := func(bx backend.Panel) {
 		p.value = transform.Rayleigh(s, r.Vec(0), x.Vec(0), bx.Vec(0))
 		p.residual = s.Norm(r.Vec(0), nil)
@@ -167,72 +168,6 @@ func (g *Pairs) radius(c *iteration.Candidates, p *pair, r backend.Panel, apart 
 	// Twice allows for an inexact solve. The second term is for a value that is
 	// much nearer to σ than the others.
 	return math.Abs(p.value-g.Sigma)*2*relative/(1-relative) + 2*length*math.Abs(s.Dot(r.Vec(0), z.Vec(0))), nil
-}
-
-// terms multiplies by the vector with random signs and sizes, so that nothing cancels.
-func (g *Pairs) terms(c *iteration.Candidates, p *pair) float64 {
-	s, x := c.Basis.S, c.Basis.V.Vec(p.slot)
-	z, y := g.scratch().Vecs(0, 1), g.work.Vecs(1, 2)
-	sum := func(a *operator.Operator) float64 {
-		scramble(c.Basis, z, x)
-		a.Apply(y, z)
-		for i, entry := range y.Vec(0) {
-			y.Data[i] = math.Copysign(entry, x[i])
-		}
-		return s.Dot(x, y.Vec(0))
-	}
-	if g.blank == nil {
-		rows, _ := g.A.RandomProduct()
-		g.blank = findBlanks(s, rows, max(1, g.NormB*(1+math.Abs(g.Sigma))))
-	}
-	terms := sum(g.A) + sum(g.A) + g.blank.terms(s, x)
-	// A null vector may have no entry in the rows where its product cancels. Its value
-	// is then far below rounding, as that of a vector on small rows is not.
-	if rows := min(s.Norm(y.Vec(0), g.Inverse), s.Norm(y.Vec(0), nil)*s.Norm(x, nil)); math.Abs(p.value) <= request.Digits*zero*rows {
-		terms = max(terms, 2*rows)
-	}
-	if g.B != nil {
-		terms += 2 * math.Abs(p.value) * sum(g.B)
-	}
-	return terms
-}
-
-// scramble sets z to x times random numbers from −1 to 1.
-func scramble(b *basis.Basis, z backend.Panel, x []float64) {
-	b.S.Randomize(z.Vec(0), b.First, -1, b.Draw())
-	b.S.Weigh(z.Vec(0), x)
-}
-
-// blanks marks the rows of a matrix that are 0. A vector on them has a value of 0
-// and no terms, so they count as rows of a typical size.
-type blanks struct {
-	rows    []float64 // 1 if blank, and otherwise 0
-	typical float64   // the geometric mean of the others
-}
-
-// findBlanks takes the storage of rows, a product with a random vector. If all are
-// blank, they count as having the given size.
-func findBlanks(s *space.Space, rows []float64, size float64) *blanks {
-	var total [2]float64
-	s.Sum(total[:], len(rows), 8, func(sum []float64, lo, hi, _ int) {
-		for i := lo; i < hi; i++ {
-			_, exponent := math.Frexp(rows[i])
-			if rows[i] == 0 {
-				rows[i] = 1
-			} else {
-				rows[i], sum[0], sum[1] = 0, sum[0]+float64(exponent), sum[1]+1
-			}
-		}
-	})
-	if total[1] > 0 {
-		size = math.Exp2(total[0] / total[1])
-	}
-	return &blanks{rows, size}
-}
-
-func (b *blanks) terms(s *space.Space, x []float64) float64 {
-	length := s.Norm(x, b.rows)
-	return b.typical * length * length
 }
 
 func (g *Pairs) vectors(c *iteration.Candidates, slots []int, r *Report) {

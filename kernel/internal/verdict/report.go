@@ -65,6 +65,8 @@ func (v *Verdict) report(wanted []*pair) *Report {
 		fault, plain := None, *p
 		if plain.exact = false; !p.met {
 			fault = Residual
+		} else if p.drowned {
+			fault = Inaccurate
 		} else if !v.allows(p, p.bound) {
 			if fault, plain.terms = Inaccurate, p.terms; v.allows(&plain, p.bound) {
 				fault = Faint

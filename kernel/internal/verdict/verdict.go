@@ -38,6 +38,7 @@ type pair struct {
 	slot            int
 	wanted          bool
 	value, residual float64
+	drowned         bool    // the sign of theta, and so its rank, is lost in rounding
 	met             bool    // the residual meets Tol
 	exact           bool    // it comes from products in twice the precision
 	theta           float64 // the value that the iteration sorts by
@@ -98,7 +99,7 @@ func (v *Verdict) Judge(c *iteration.Candidates) (*Report, *iteration.Lead, erro
 		p.narrow(pairs)
 	}
 	slices.SortStableFunc(wanted, func(a, b *pair) int { return cmp.Compare(a.value, b.value) })
-	rank(c, wanted)
+	rank(c, slices.DeleteFunc(slices.Clone(wanted), func(p *pair) bool { return p.drowned }))
 	bound(wanted)
 	request.Sort(c.Which, wanted, byTheta, c.Tie)
 	wanted = wanted[:min(v.R.Wanted, len(wanted))]
@@ -130,7 +131,7 @@ func (v *Verdict) Judge(c *iteration.Candidates) (*Report, *iteration.Lead, erro
 // rank deals the thetas out anew, so that pairs which measuring has moved past each
 // other come in order. sorted holds the pairs by rising value.
 func rank(c *iteration.Candidates, sorted []*pair) {
-	thetas, rising := slices.Clone(c.Values), math.Inf(1)
+	thetas, rising := thetasOf(sorted), math.Inf(1)
 	if slices.Sort(thetas); c.Falling {
 		slices.Reverse(thetas)
 		rising = math.Inf(-1)
