@@ -65,7 +65,7 @@ func TestChooseKOnPlantedNetworks(t *testing.T) {
 	t.Parallel()
 	for k := 1; k <= 15; k++ {
 		_, n := planted(t, dcbm.Design{Nodes: 6000, P: dcbm.PlantedP(k, 1, 0.1), MeanDegree: 30, Tail: 2.2}, uint64(k))
-		if c := choose(t, n.g, score.Options{}); c.K != k || c.Across != 0 || c.AtLeast || len(c.Values) != k+1 {
+		if c := choose(t, n.g, score.Options{}); c.K != k || c.Across != 0 || c.AtLeast || len(c.Values) != k {
 			t.Errorf("got %+v, want K = %d", c, k)
 		}
 	}

@@ -19,9 +19,9 @@ type Result struct {
 	// Count is the number of eigenvalues beyond ±Threshold, or Limit if that is
 	// less.
 	Count int
-	// Values holds estimates of those by falling magnitude, and below the limit
-	// of the next one, if there is one. None is too large. Of +λ and −λ, the
-	// positive one comes first.
+	// Values holds estimates of those by falling magnitude. None is too large. Of
+	// +λ and −λ, the positive one comes first. The next value follows only if it
+	// is known exactly, as for a small operator.
 	Values []float64
 	// Settled is the number of leading values, at most Count, that had stopped
 	// changing.

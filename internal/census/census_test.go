@@ -60,7 +60,7 @@ func TestCountKnownSpectra(t *testing.T) {
 	} {
 		for seed, n := range []int{max(len(values), 1), len(values) + 7, 300, 3000} {
 			r, err := count(t.Context(), t, kernel.Config{}, values, n, uint64(seed))
-			if err != nil || r.Count != len(values) || len(r.Values) != min(len(values)+1, n) {
+			if err != nil || r.Count != len(values) || len(r.Values) < len(values) {
 				t.Errorf("%s, n = %d: got %+v, %v; want a count of %d", name, n, r, err, len(values))
 				continue
 			}
@@ -70,6 +70,18 @@ func TestCountKnownSpectra(t *testing.T) {
 					t.Errorf("%s, n = %d: got the value %v, want %v", name, n, v, want[i])
 				}
 			}
+		}
+	}
+}
+
+func TestValueAfterTheCountIsTrueOrAbsent(t *testing.T) {
+	for _, n := range []int{10, 40, 255, 256, 600, 3000} {
+		r, err := count(t.Context(), t, kernel.Config{}, []float64{3, 2, -0.9995}, n, 1)
+		if err != nil || r.Count != 2 || n <= 256 && len(r.Values) != 3 {
+			t.Fatalf("n = %d: got %+v, %v", n, r, err)
+		}
+		if len(r.Values) > 2 && math.Abs(r.Values[2]+0.9995) > 1e-9 {
+			t.Errorf("n = %d: the value after the count is %v, want -0.9995", n, r.Values[2])
 		}
 	}
 }

@@ -29,6 +29,8 @@ const (
 	// The polynomial has at most censusDegree, and amplifies by at most censusGain,
 	// which leaves a few digits to what is near the threshold.
 	censusDegree, censusGain = 16, 1e12
+	// Up to wholeOrder, a basis of the whole space takes a few milliseconds.
+	wholeOrder = 256
 )
 
 // Census counts the eigenvalues of A beyond a threshold, without converging them or
@@ -66,7 +68,11 @@ func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, er
 	}
 	z.A.Meter = &c.meter
 	defer z.A.S.Rest()
-	r, err := c.grow()
+	build := c.grow
+	if c.b.Dim <= wholeOrder {
+		build = c.fill
+	}
+	r, err := build()
 	// A block meets no more copies of an eigenvalue than it has vectors.
 	if err == nil && r.Count < o.Limit {
 		if value := weakestRepeat(r.Values[:r.Count]); value > 0 {
@@ -77,7 +83,13 @@ func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, er
 		return nil, err
 	}
 	r.Count = min(r.Count, o.Limit)
-	r.Values, r.Settled, r.MatVecs = r.Values[:min(r.Count+1, o.Limit, len(r.Values))], min(r.Settled, r.Count), c.meter.Used
+	// p does not favour the largest value within the threshold, so only a basis of
+	// the whole space knows it.
+	known := r.Count
+	if c.size == c.b.Dim {
+		known = min(r.Count+1, o.Limit, len(r.Values))
+	}
+	r.Values, r.Settled, r.MatVecs = r.Values[:known], min(r.Settled, r.Count), c.meter.Used
 	return r, nil
 }
 
@@ -172,6 +184,17 @@ func (c *counter) ritz(from int) ([]float64, error) {
 // given factor.
 func (c *counter) stepsFor(ratio, factor float64) int {
 	return int(math.Ceil(math.Log(factor*math.Sqrt(float64(c.b.Dim))) / math.Acosh(ratio) / float64(c.filter.Degree)))
+}
+
+// fill makes a basis of the whole space, whose values are exact.
+func (c *counter) fill() (*census.Result, error) {
+	for c.size < c.b.Dim {
+		c.randomize()
+		if err := c.append(); err != nil {
+			return nil, err
+		}
+	}
+	return c.look(nil)
 }
 
 // grow extends the basis until the count has reached the limit or come to rest.
