@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 )
@@ -22,6 +23,11 @@ func (s *Set) open(o *output) (err error) {
 			return nil
 		}
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.abandoned {
+		return errAbandoned
+	}
 	return s.name(o, func(name string) error {
 		o.draft, err = os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 		return err
@@ -29,12 +35,8 @@ func (s *Set) open(o *output) (err error) {
 }
 
 // name has create make a hidden file beside o's path, and records it as the draft.
+// The caller holds the lock.
 func (s *Set) name(o *output, create func(name string) error) error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.abandoned {
-		return errAbandoned
-	}
 	name := filepath.Join(filepath.Dir(o.path), ".score-"+rand.Text())
 	if err := create(name); err != nil {
 		return err
@@ -44,9 +46,6 @@ func (s *Set) name(o *output, create func(name string) error) error {
 }
 
 func (s *Set) writeDraft(o *output) error {
-	if o.path == "" {
-		return nil
-	}
 	if err := s.open(o); err != nil {
 		return err
 	}
@@ -57,56 +56,88 @@ func (s *Set) writeDraft(o *output) error {
 	return o.draft.Sync()
 }
 
-func (s *Set) publish(o *output) error {
-	if o.path == "" {
-		return nil
+// publish replaces the files by their drafts. All that needs room on a disk is done
+// for every file before the first is replaced. Abandon waits for it.
+func (s *Set) publish(files []*output) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	defer func() {
+		for _, o := range files {
+			o.shrink()
+		}
+	}()
+	if err := each(files, s.reserve); err != nil {
+		return err
 	}
-	if o.keep {
-		return s.overwrite(o)
-	}
-	if o.draftName == "" {
+	return each(files, (*output).replace)
+}
+
+// reserve takes the room that replacing o's file needs.
+func (s *Set) reserve(o *output) error {
+	switch {
+	case s.abandoned:
+		return errAbandoned
+	case o.keep:
+		return o.grow()
+	case o.draftName == "":
 		if err := s.name(o, func(name string) error { return link(o.draft, name) }); err != nil {
 			return err
 		}
 	}
 	if o.old == nil {
-		if err := o.draft.Close(); err != nil { // Windows renames no open file.
+		return o.draft.Close() // Windows renames no open file.
+	}
+	return nil
+}
+
+func (o *output) replace() error {
+	if !o.keep {
+		err := os.Rename(o.draftName, o.path)
+		if err == nil || o.old == nil {
+			return err
+		}
+		// A file that is mounted on its own can only be written.
+		if err := o.grow(); err != nil {
 			return err
 		}
 	}
-	err := os.Rename(o.draftName, o.path)
-	if err != nil && o.old != nil { // as for a file that is mounted on its own
-		return s.overwrite(o)
-	}
-	return err
+	return o.overwrite()
 }
 
-// overwrite copies the draft into the file itself. Abandon waits for it.
-func (s *Set) overwrite(o *output) (err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.abandoned {
-		return errAbandoned
-	}
+// grow opens the file itself, and appends the part of the draft that lies beyond
+// its end. So a full disk costs nothing of what the file held.
+func (o *output) grow() error {
 	f, err := os.OpenFile(o.path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, f.Close()) }()
-	before, err := f.Seek(0, io.SeekEnd)
-	if err != nil {
-		return err
+	if o.before, err = f.Seek(0, io.SeekEnd); err != nil {
+		return errors.Join(err, f.Close())
 	}
+	o.target = f
+	_, err = io.Copy(f, io.NewSectionReader(o.draft, o.before, math.MaxInt64-o.before))
+	return err
+}
+
+// shrink undoes grow, unless overwrite has followed it. There is nothing to do
+// about a failure here.
+func (o *output) shrink() {
+	if o.target != nil {
+		_, _ = o.target.Truncate(o.before), o.target.Close()
+		o.target = nil
+	}
+}
+
+// overwrite copies the rest of the draft into the file, after grow.
+func (o *output) overwrite() (err error) {
+	f := o.target
+	o.target = nil
+	defer func() { err = errors.Join(err, f.Close()) }()
 	size, err := o.draft.Seek(0, io.SeekEnd)
 	if err != nil {
 		return err
 	}
-	// The file grows first, so that a full disk costs nothing of what it held.
-	shared := min(before, size)
-	if _, err := io.Copy(f, io.NewSectionReader(o.draft, shared, size-shared)); err != nil {
-		return errors.Join(err, f.Truncate(before))
-	}
-	if _, err := io.Copy(io.NewOffsetWriter(f, 0), io.NewSectionReader(o.draft, 0, shared)); err != nil {
+	if _, err := io.Copy(io.NewOffsetWriter(f, 0), io.NewSectionReader(o.draft, 0, o.before)); err != nil {
 		return err
 	}
 	return errors.Join(f.Truncate(size), f.Sync())

@@ -1,6 +1,6 @@
-// Package outfile writes the outputs of one run so that each file is replaced
-// whole or not at all, nobody gains or loses access to it, and a bad path is
-// found before the work starts.
+// Package outfile writes the outputs of one run so that its files are replaced
+// whole and together or not at all, nobody gains or loses access to them, and a
+// bad path is found before the work starts.
 package outfile
 
 import (
@@ -38,8 +38,10 @@ type output struct {
 	path      string
 	old       fs.FileInfo // what is being replaced, if anything
 	draft     *os.File
-	draftName string // empty while the draft has no name
-	keep      bool   // The file stays, and the draft is copied into it.
+	draftName string   // empty while the draft has no name
+	keep      bool     // The file stays, and the draft is copied into it.
+	target    *os.File // the file itself, while the draft is being copied
+	before    int64    // the size that target had
 
 	// Anything else is written in place: to stream, or else to the device name.
 	stream *os.File
@@ -173,26 +175,60 @@ func follow(name string) (string, error) {
 	return follow(target)
 }
 
-// Commit writes every output. No file is replaced until all are drafted.
-// Streams come last, so that a reader who leaves early costs no file.
+// Commit writes every output, and replaces no file unless all can be written.
+//
+// What goes to a device or stream cannot be taken back, so it waits until the
+// files are drafted, and standard output until the devices are written. Pipes come
+// after the files: one fails only if its reader leaves early, which should cost no
+// file.
 func (s *Set) Commit() error {
 	defer discard(s.outputs...)
-	for _, step := range []func(*output) error{s.writeDraft, s.publish, (*output).writeInPlace} {
-		for _, o := range s.outputs {
-			if err := step(o); err != nil {
-				return o.explain(err)
-			}
+	var files, devices, streams, pipes []*output
+	for _, o := range s.outputs {
+		switch {
+		case o.path != "":
+			files = append(files, o)
+		case o.isPipe():
+			pipes = append(pipes, o)
+		case o.stream == os.Stdout:
+			streams = append(streams, o)
+		default:
+			devices = append(devices, o)
+		}
+	}
+	if err := each(files, s.writeDraft); err != nil {
+		return err
+	}
+	if err := each(append(devices, streams...), (*output).writeInPlace); err != nil {
+		return err
+	}
+	if err := s.publish(files); err != nil {
+		return err
+	}
+	return each(pipes, (*output).writeInPlace)
+}
+
+// each takes a step for the outputs in turn, up to the first failure.
+func each(outputs []*output, step func(*output) error) error {
+	for _, o := range outputs {
+		if err := step(o); err != nil {
+			return o.explain(err)
 		}
 	}
 	return nil
 }
 
+func (o *output) isPipe() bool {
+	info := o.old
+	if o.stream != nil {
+		info, _ = o.stream.Stat() // Writing reports what is wrong.
+	}
+	return info != nil && info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0
+}
+
 func (o *output) writeInPlace() error {
 	if o.stream != nil {
 		return o.writeTo(o.stream)
-	}
-	if o.path != "" {
-		return nil
 	}
 	device, err := os.OpenFile(o.name, os.O_WRONLY, 0)
 	if err != nil {

@@ -78,6 +78,22 @@ func TestFailureReplacesNothing(t *testing.T) {
 	})
 }
 
+// The first file has a second link, and so is copied into. The second cannot be.
+func TestLateFailureReplacesNothing(t *testing.T) {
+	eachKind(t, func(t *testing.T, s *Set) {
+		must(t, os.WriteFile("gone", nil, 0o600), os.WriteFile("plain", []byte("earlier"), 0o600))
+		if err := errors.Join(os.Link("old", "link"), os.Link("gone", "other")); err != nil {
+			t.Skip(err)
+		}
+		must(t, s.Add("plain", text("a")), s.Add("old", text("longer than before")), s.Add("gone", text("b")),
+			s.Add(os.DevNull, func(io.Writer) error { return os.Remove("gone") }))
+		if s.Commit() == nil {
+			t.Error("Commit succeeded")
+		}
+		expect(t, map[string]string{"plain": "earlier", "old": "earlier", "link": "earlier", "other": ""})
+	})
+}
+
 func TestAbandonWhileWriting(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("an open file cannot be removed")
