@@ -75,6 +75,8 @@ func Adjacency(g *network.Network, labels []int) Panel {
 	return b
 }
 
+func (b blocks) communities() int { return len(b.start) - 2 }
+
 func (b blocks) fill(p *plot.Plot) {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = "Adjacency matrix by community", "community", "nodes"
 	n := float64(b.nodes)

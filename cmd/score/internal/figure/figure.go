@@ -64,9 +64,14 @@ type Panel interface {
 }
 
 // Write draws the panels side by side under a title, which must hold no control
-// characters. The format is that of path, which Supports must accept.
+// characters, and above a key to any colours of communities. The format is that of
+// path, which Supports must accept.
 func Write(w io.Writer, path, title string, panels ...Panel) error {
-	width, height := vg.Length(max(len(panels), 2))*side, side+heading
+	communities, footing := coloured(panels), vg.Length(0)
+	if communities > 0 {
+		footing = keyHeight
+	}
+	width, height := vg.Length(max(len(panels), 2))*side, side+heading+footing
 	canvas := canvasFor(path, width, height)
 	page := draw.New(canvas)
 	page.SetColor(color.White)
@@ -78,9 +83,12 @@ func Write(w io.Writer, path, title string, panels ...Panel) error {
 		runes = runes[1:]
 	}
 	page.FillText(style, vg.Point{X: width / 2, Y: height - margin}, title)
+	if communities > 0 {
+		drawKey(page, vg.Point{X: width / 2, Y: (footing + margin) / 2}, communities)
+	}
 
 	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: 2 * margin,
-		PadTop: heading + margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
+		PadTop: heading + margin, PadBottom: footing + margin, PadLeft: margin, PadRight: margin}
 	for i, panel := range panels {
 		p := plot.New()
 		p.Title.TextStyle.Font, p.Title.Padding = sans(11), vg.Points(6)

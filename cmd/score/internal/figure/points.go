@@ -77,6 +77,8 @@ func Points(g *network.Network, labels []int, rows *mat.Dense, first int, what s
 	return s
 }
 
+func (s scatter) communities() int { return s.groups }
+
 func (s scatter) fill(p *plot.Plot) {
 	if len(s.points) == 0 {
 		p.Title.Text = "No points were clustered"

@@ -19,10 +19,22 @@ type Scree struct {
 	// Next, if positive, bounds the value after the last, should that have the
 	// same sign.
 	Next float64
+	// Noise, if positive, is the level up to which values mean nothing.
+	Noise float64
+	// Singular reports that the values are singular values.
+	Singular bool
 }
 
 func (s Scree) fill(p *plot.Plot) {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = s.Title, "eigenvalue number", "|λ|"
+	if s.Singular {
+		p.X.Label.Text, p.Y.Label.Text = "singular value number", "σ"
+	}
+	if len(s.Values) == 0 && s.Noise == 0 {
+		p.Title.Text = "No values were needed"
+		p.HideAxes()
+		return
+	}
 	var all, positive, negative plotter.XYs
 	var top float64
 	for i, v := range s.Values {
@@ -47,6 +59,12 @@ func (s Scree) fill(p *plot.Plot) {
 		}}
 		p.Add(gap)
 		p.Legend.Add("gap", gap)
+	}
+	if s.Noise > 0 {
+		level := line(plotter.XYs{{X: 0.5, Y: s.Noise}, {X: float64(max(len(all), 1)) + 0.5, Y: s.Noise}}, palette[0], 4, 2)
+		p.Add(level)
+		p.Legend.Add("noise level", level)
+		top = max(top, s.Noise)
 	}
 	radius := radiusFor(len(all))
 	p.Add(line(all[:len(s.Values)], faint), marks(positive, draw.CircleGlyph{}, ink, radius))
