@@ -25,6 +25,10 @@ const (
 	// either side. The mostCoarser widest are reported.
 	slightGap, gapContrast, gapReach = 0.015, 3, 4
 	mostCoarser                      = 4
+
+	// Hubs have taken over a count of up to lowCount that rises by hiddenFactor
+	// without them.
+	lowCount, hiddenFactor = 16, 1.25
 )
 
 // Choice is the outcome of ChooseK.
@@ -42,10 +46,20 @@ type Choice struct {
 	// communities that the network falls into.
 	Coarser []int
 
+	// Layered reports that K is one more than the count of singular values,
+	// because the arcs start from a first layer or end in a last one.
+	Layered bool
+
+	// Takeover, if not nil, warns that a few hubs have set the noise level so high
+	// that it hides communities. KWithout is then the K of the other nodes.
+	Takeover *Takeover
+	KWithout int
+
 	// Values is the evidence: by falling magnitude, the eigenvalues beyond
-	// ±Threshold, then the first that is not, if there is one. They are
-	// computed only as far as the count needs, so the last ones may be a little
-	// too small.
+	// ±Threshold, or for DScore the singular values. They are computed only as
+	// far as the count needs, so the last ones may be a little too small. The
+	// first value within ±Threshold follows only where the count gives it exactly,
+	// as it does on up to 256 nodes, or half as many with arcs.
 	Values []float64
 	// Threshold is 1/r, the largest magnitude that noise alone explains.
 	Threshold float64
@@ -60,8 +74,11 @@ type Choice struct {
 // than their labels name. Unless o.CountWeights is set, the count sees only
 // which pairs are linked.
 //
-// Only CountWeights, Seed, Progress and Kernel of o matter. Errors are those of
-// [Detect]. g must not be split across ranks.
+// If o.Method is [DScore] and g has arcs or sides, it counts the singular values
+// of the matrix of arcs in the same way.
+//
+// Only Method, CountWeights, Seed, Progress and Kernel of o matter. Errors are
+// those of [Detect]. g must not be split across ranks.
 func ChooseK(ctx context.Context, g *network.Network, o Options) (*Choice, error) {
 	return do(ctx, g, 1, o, chooseK)
 }
@@ -70,14 +87,46 @@ func chooseK(j *job, p *part) (*Choice, error) {
 	if j.ranks.Size() > 1 {
 		return nil, fmt.Errorf("%w: K cannot be chosen across MPI ranks; give K or use one process", ErrInvalid)
 	}
+	var g bethe.Graph
+	switch rowPtr, col, weight := p.g.Arcs(); {
+	case j.method.Directed && rowPtr != nil:
+		g = bethe.Cover(rowPtr, col, weight)
+	case j.method.Directed:
+		g.Second = p.g.Sides()
+		fallthrough
+	default:
+		g.RowPtr, g.Col, g.Weight = p.g.CSR()
+	}
+	if !j.CountWeights {
+		g.Weight = nil
+	}
+	c, err := j.count(g, p.g.Nodes())
+	if err != nil || c.K > lowCount {
+		return c, err
+	}
+	if hubs := g.Hubs(); len(hubs) > 0 {
+		rest, err := j.count(g.Without(hubs), p.g.Nodes())
+		if err != nil {
+			return nil, err
+		}
+		if float64(rest.K) >= hiddenFactor*float64(c.K) {
+			c.Takeover, c.KWithout = &Takeover{Cause: CauseHub, Node: hubs[0] % p.g.Nodes(), Nodes: len(hubs)}, rest.K
+		}
+	}
+	c.MatVecs = j.matVecs
+	return c, nil
+}
+
+// count returns the choice for g, which is a network of so many nodes or the
+// cover of its arcs.
+func (j *job) count(g bethe.Graph, nodes int) (*Choice, error) {
+	if len(g.Col) == 0 {
+		return &Choice{K: 1}, nil
+	}
 	const stage = "counting communities"
 	j.report(stage, 0)
-	rowPtr, col, weight := p.g.CSR()
-	if !j.CountWeights {
-		weight = nil
-	}
-	h := bethe.New(j.space, rowPtr, weight)
-	a, err := kernel.NewSparse(p.g.Nodes(), p.g.Nodes(), rowPtr, col, h.Values, j.Kernel)
+	h := bethe.New(j.space, g)
+	a, err := kernel.NewSparse(g.Nodes(), g.Nodes(), g.RowPtr, g.Col, h.Values, j.Kernel)
 	if err != nil {
 		return nil, err
 	}
@@ -85,17 +134,26 @@ func chooseK(j *job, p *part) (*Choice, error) {
 	if err != nil {
 		return nil, err
 	}
+	limit := mostCount
+	if g.Second != nil {
+		limit *= 2
+	}
 	j.space.Rest()
 	found, err := census.Of(problem).Count(j.ctx, census.Options{
 		Threshold: h.Threshold * (1 + 1e-9), // A cycle has an eigenvalue on it, which must not count.
-		Radius:    h.Radius, Limit: mostCount, Seed: j.Seed,
+		Radius:    h.Radius, Limit: limit, Seed: j.Seed,
 		Progress: func(matVecs int) { j.report(stage, matVecs) },
 	})
 	if err != nil {
 		return nil, err
 	}
+	j.matVecs += found.MatVecs
+	atLimit := found.Count == limit
+	if g.Second != nil {
+		found = singularValues(found)
+	}
 	c := &Choice{
-		K: max(found.Count, 1), AtLeast: found.Count == mostCount && mostCount < p.g.Nodes(),
+		K: max(found.Count, 1), AtLeast: atLimit && mostCount < nodes,
 		Coarser: clearGaps(found.Values[:found.Settled]),
 		Values:  found.Values, Threshold: h.Threshold, MatVecs: found.MatVecs,
 	}
@@ -104,7 +162,19 @@ func chooseK(j *job, p *part) (*Choice, error) {
 			c.Across++
 		}
 	}
+	if c.Layered = g.Nodes() > nodes && found.Count > 0 && !atLimit && hasEndLayer(g, found.Count); c.Layered {
+		c.K++
+	}
 	return c, nil
+}
+
+// singularValues keeps one of each pair ±σ that was counted.
+func singularValues(pairs *census.Result) *census.Result {
+	r := &census.Result{Count: (pairs.Count + 1) / 2, Settled: (pairs.Settled + 1) / 2, MatVecs: pairs.MatVecs}
+	for i := 0; i < len(pairs.Values); i += 2 {
+		r.Values = append(r.Values, math.Abs(pairs.Values[i]))
+	}
+	return r
 }
 
 // clearGaps returns the numbers k ≥ 2 for which values[k] is clearly smaller in

@@ -42,26 +42,40 @@ func (j *job) components(p *part) []component {
 	return all
 }
 
-// apportion returns the components of whole that hold one of the leading
-// eigenvalues of q, largest first, each with k set to how many it holds. Of
-// equal magnitudes the positive value wins, and then the larger component.
+// A claim is a component's bid for one community, with one of its eigenvalues.
+type claim struct {
+	strength float64
+	part     *part
+}
+
+// rank inserts c into claims, which fall in strength, after those within slack.
+func rank(claims []claim, c claim, slack float64) []claim {
+	at := len(claims)
+	for at > 0 && c.strength > claims[at-1].strength+slack {
+		at--
+	}
+	return slices.Insert(claims, at, c)
+}
+
+// apportion returns the components of whole that get communities, largest first,
+// each with k set to how many. A component gets one for each of the leading
+// eigenvalues of q that it holds. Of equal magnitudes the positive value wins,
+// and then the larger component. But one of n/(2K) nodes or more gets one before
+// any gets a second: a sparse component has small eigenvalues without being noise.
 //
 // The matrix is block diagonal, so it is solved a component at a time. That
-// never mixes components that share an eigenvalue, and skips those whose
-// degrees are too small to matter.
+// never mixes components that share an eigenvalue, and skips those that are too
+// small in size and degree to matter.
 func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 	all := j.components(whole)
 	if all == nil {
 		return []*part{whole}, nil
 	}
-	type claim struct {
-		strength float64
-		part     *part
-	}
-	var leading []claim
+	isLarge := func(c component) bool { return 2*float64(whole.k)*float64(len(c.nodes)) >= float64(whole.g.Nodes()) }
+	var leading, large []claim
 	var tie float64
 	for _, c := range all {
-		if len(leading) == whole.k && q.radius(c.maxDegree)+tie <= leading[whole.k-1].strength+tie/4 {
+		if !isLarge(c) && len(leading) == whole.k && q.radius(c.maxDegree)+tie <= leading[whole.k-1].strength+tie/4 {
 			continue
 		}
 		g, err := whole.g.Subgraph(c.nodes)
@@ -69,7 +83,7 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 			return nil, err
 		}
 		p := j.newPart(g, min(whole.k, len(c.nodes)))
-		if p.nodes = c.nodes; p.k == whole.k && len(all[1].nodes) == 1 && leading == nil {
+		if p.nodes = c.nodes; p.k == whole.k && len(all[1].nodes) == 1 && !isLarge(all[1]) && leading == nil {
 			return []*part{p}, nil // the others are lone nodes, with eigenvalue 0
 		}
 		q.k = p.k
@@ -78,18 +92,22 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 			return nil, err
 		}
 		tie = cmp.Or(tie, 2*max(q.tol, space.FinestTol)*eig.Values[0])
-		for _, value := range eig.Values[:p.k] {
-			strength, at := math.Abs(value+tie), len(leading)
-			for at > 0 && strength > leading[at-1].strength+tie/4 {
-				at--
+		for i, value := range eig.Values[:p.k] {
+			bid := claim{math.Abs(value + tie), p}
+			if leading = rank(leading, bid, tie/4); i == 0 && isLarge(c) {
+				large = rank(large, bid, tie/4)
 			}
-			leading = slices.Insert(leading, at, claim{strength, p})
 		}
 		leading = slices.Delete(leading, min(whole.k, len(leading)), len(leading))
 	}
+	return grant(leading, large), nil
+}
 
-	var parts []*part
-	for _, c := range leading {
+// grant gives each leading claim a community, and returns the parts that get any,
+// largest first. Large claims that do not lead displace the weakest that are not
+// a component's first.
+func grant(leading, large []claim) (parts []*part) {
+	for _, c := range slices.Concat(leading, large) {
 		c.part.k = 0
 	}
 	for _, c := range leading {
@@ -97,8 +115,16 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 			parts = append(parts, c.part)
 		}
 	}
+	large = slices.DeleteFunc(large, func(c claim) bool { return c.part.k > 0 })
+	for _, c := range slices.Backward(leading) {
+		if len(large) > 0 && c.part.k > 1 {
+			c.part.k--
+			large[0].part.k = 1
+			parts, large = append(parts, large[0].part), large[1:]
+		}
+	}
 	slices.SortStableFunc(parts, func(a, b *part) int { return len(b.nodes) - len(a.nodes) })
-	return parts, nil
+	return parts
 }
 
 // node returns the number in the whole network of node i of p.
@@ -127,6 +153,9 @@ func (j *job) assemble(g *network.Network, parts []*part) *Result {
 		}
 	}
 	number := r.renumber(first[len(parts)])
+	for _, p := range parts {
+		r.Takeover = cmp.Or(r.Takeover, p.result.Takeover)
+	}
 
 	r.Ratios = spread(g, parts, func(r *Result) *mat.Dense { return r.Ratios }, nil)
 	r.Memberships = spread(g, parts, func(r *Result) *mat.Dense { return r.Memberships },

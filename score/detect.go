@@ -20,7 +20,8 @@ import (
 //
 // If g is not connected, the k leading eigenvalues of the whole matrix decide
 // how many communities each component gets, and the method runs inside each. A
-// component that gets none is left unassigned.
+// component of n/(2k) nodes or more gets one before any other gets a second, and
+// one that gets none is left unassigned.
 //
 // Errors wrap [ErrInvalid], [ErrNoEdges], those of package lanczos or that of
 // ctx. If g is split across ranks, all of them call Detect together.
@@ -29,7 +30,7 @@ func Detect(ctx context.Context, g *network.Network, k int, o Options) (*Result,
 }
 
 func detect(j *job, whole *part) (*Result, error) {
-	m := j.Method.lookUp()
+	m := j.method
 	if !m.Distributed && j.ranks.Size() > 1 {
 		return nil, fmt.Errorf("%w: method %v does not run across MPI ranks; use one process", ErrInvalid, j.Method)
 	}
@@ -47,6 +48,9 @@ func detect(j *job, whole *part) (*Result, error) {
 			return nil, err
 		}
 		p.result.K = p.k
+		if p.result.Takeover, err = j.findTakeover(p); err != nil {
+			return nil, err
+		}
 	}
 	r := j.assemble(whole.g, parts)
 	r.MatVecs, r.EigenTime, r.ClusterTime = j.matVecs, j.eigenTime, time.Since(j.start)-j.eigenTime
@@ -62,10 +66,18 @@ func (j *job) cluster(p *part, eig *lanczos.Result, vectors int, points *mat.Den
 	return r, err
 }
 
-// describe returns a result without labels.
+// describe returns a result without labels. p keeps the leverage of the first
+// vectors that are described.
 func (j *job) describe(p *part, eig *lanczos.Result, vectors int, points *mat.Dense) *Result {
-	support := embedding.Support(j.space, eig.Vectors, vectors) / float64(p.g.Nodes())
-	return &Result{Values: eig.Values, Gap: math.NaN(), Vectors: vectors, Support: support, Ratios: points}
+	leverage := embedding.Leverage(j.space, eig.Vectors, vectors)
+	if p.leverage == nil {
+		p.leverage = leverage
+	}
+	support := embedding.Support(j.space, leverage) / float64(p.g.Nodes())
+	return &Result{
+		Values: eig.Values, Gap: math.NaN(), Vectors: vectors, Support: support,
+		Ratios: points, UnitRows: j.method.UnitRows,
+	}
 }
 
 func (j *job) kmeans(points *mat.Dense, k, starts int) (labels []int, err error) {
@@ -79,7 +91,7 @@ func (j *job) kmeans(points *mat.Dense, k, starts int) (labels []int, err error)
 
 // undivided returns the result for a part that is one community.
 func undivided(p *part, t Traits) *Result {
-	r := &Result{Labels: make([]int, len(p.degree)), Gap: math.NaN()}
+	r := &Result{Labels: make([]int, len(p.degree)), Gap: math.NaN(), UnitRows: t.UnitRows}
 	if p.solution != nil {
 		r.Values = p.solution.Values
 	}

@@ -35,12 +35,17 @@ func dScore(j *job, p *part) (*Result, error) {
 
 	r := j.describe(p, vectors, 2*p.k, &points)
 	r.Vectors = p.k
-	if second := p.g.Sides(); second == nil {
-		points.Augment(out, in)
-		r.Labels, err = j.kmeans(&points, p.k, j.Starts)
-	} else {
+	if p.g.Sides() != nil {
 		r.Ratios = out
 		r.Labels, err = j.divideSides(p, out, in)
+		return r, err
+	}
+	points.Augment(out, in)
+	if r.Labels, err = j.kmeans(&points, p.k, j.Starts); err != nil {
+		return nil, err
+	}
+	if hasDirection(p.g) {
+		err = j.tryLayers(p, r, &both)
 	}
 	return r, err
 }
@@ -67,11 +72,11 @@ func (j *job) divideSides(p *part, out, in *mat.Dense) ([]int, error) {
 			labels[i] = found[row]
 		}
 	}
-	links, err := quality.Links(p.g, labels)
+	links, err := quality.SparseLinks(p.g, labels)
 	if err != nil {
 		return nil, err
 	}
-	partner := pairUp(links)
+	partner := pairUp(links, p.k)
 	for i, label := range labels {
 		if second[i] {
 			labels[i] = partner[label]
@@ -80,25 +85,36 @@ func (j *job) divideSides(p *part, out, in *mat.Dense) ([]int, error) {
 	return labels, nil
 }
 
-// pairUp gives each column of a square table of links a row of its own. It first
-// takes the pairs whose links exceed most what the totals predict.
-func pairUp(links *mat.Dense) (row []int) {
-	k, _ := links.Dims()
-	total, rowSum, columnShare := mat.Sum(links), make([]float64, k), make([]float64, k)
-	for a := range k {
-		rowSum[a], columnShare[a] = mat.Sum(links.RowView(a)), mat.Sum(links.ColView(a))/total
-	}
-	excess := func(pair int) float64 { return links.At(pair/k, pair%k) - rowSum[pair/k]*columnShare[pair%k] }
-	pairs := make([]int, k*k)
-	for i := range pairs {
-		pairs[i] = i
-	}
-	slices.SortStableFunc(pairs, func(x, y int) int { return cmp.Compare(excess(y), excess(x)) })
+// pairUp gives each of the k columns of a table of links a row of its own. It
+// first takes the pairs whose links exceed most what the totals predict.
+func pairUp(links []quality.Link, k int) (row []int) {
+	total, rowSum, columnSum := margins(links, k)
+	excess := func(l quality.Link) float64 { return l.Weight - rowSum[l.From]*(columnSum[l.To]/total) }
+	slices.SortStableFunc(links, func(x, y quality.Link) int { return cmp.Compare(excess(y), excess(x)) })
 	row, taken := slices.Repeat([]int{-1}, k), make([]bool, k)
-	for _, pair := range pairs {
-		if a, b := pair/k, pair%k; !taken[a] && row[b] < 0 {
-			row[b], taken[a] = a, true
+	for _, l := range links {
+		if !taken[l.From] && row[l.To] < 0 {
+			row[l.To], taken[l.From] = l.From, true
+		}
+	}
+	free := 0
+	for b := range row {
+		for ; row[b] < 0; free++ {
+			if !taken[free] {
+				row[b] = free
+			}
 		}
 	}
 	return row
+}
+
+// margins returns the sums of a k × k table of links.
+func margins(links []quality.Link, k int) (total float64, rows, columns []float64) {
+	rows, columns = make([]float64, k), make([]float64, k)
+	for _, l := range links {
+		total += l.Weight
+		rows[l.From] += l.Weight
+		columns[l.To] += l.Weight
+	}
+	return total, rows, columns
 }

@@ -27,6 +27,7 @@ type part struct {
 	solved   problem
 	solution *lanczos.Result
 	right    *mat.Dense // the right vectors of a singular solution
+	leverage []float64  // of this rank's rows, in the vectors that were clustered first
 	result   *Result
 }
 

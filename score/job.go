@@ -16,10 +16,11 @@ import (
 // A job is one call of an exported function, with its defaults filled in.
 type job struct {
 	Options
-	ctx   context.Context
-	space *space.Space
-	ranks comm.Group
-	start time.Time
+	method method
+	ctx    context.Context
+	space  *space.Space
+	ranks  comm.Group
+	start  time.Time
 
 	matVecs   int
 	eigenTime time.Duration
@@ -62,7 +63,7 @@ func newJob(ctx context.Context, g *network.Network, k int, o Options) (*job, er
 	if err != nil {
 		return nil, err
 	}
-	return &job{Options: o, ctx: ctx, space: s, ranks: s.Ranks, start: time.Now()}, nil
+	return &job{Options: o, method: o.Method.lookUp(), ctx: ctx, space: s, ranks: s.Ranks, start: time.Now()}, nil
 }
 
 func (o *Options) resolve() error {

@@ -51,6 +51,9 @@ const (
 )
 
 // Options adjusts Detect. A field left zero takes its default.
+//
+// JSON carries all but what belongs to one process: Progress, and the back end
+// and ranks of Kernel.
 type Options struct {
 	Method Method
 
@@ -77,7 +80,7 @@ type Options struct {
 	Seed uint64
 
 	// Progress, if not nil, is called often from the calling goroutine.
-	Progress func(Progress)
+	Progress func(Progress) `json:"-"`
 	// Kernel chooses the back end and threads. The ranks are the network's.
 	Kernel kernel.Config
 }
@@ -91,8 +94,11 @@ type Progress struct {
 // Result is the outcome of Detect.
 //
 // In a disconnected network the method runs inside each component that gets a
-// community. K, Values, Gap, GapIsBound, Vectors and Support then describe the
-// one that gets the most, or the largest of those.
+// community. K, Values, Gap, GapIsBound, Vectors, Support and UnitRows then
+// describe the one that gets the most, or the largest of those.
+//
+// In JSON a Result has the names of its fields. NaN is null, and a matrix is a
+// list of rows.
 type Result struct {
 	// Labels holds each node's community, numbered from 0 in order of first
 	// appearance, or -1 for a node whose component got none. Across ranks,
@@ -125,14 +131,21 @@ type Result struct {
 	// Weak reports that SCORE+ found the gap at most the threshold, and so
 	// used an extra eigenvector.
 	Weak bool
+	// Takeover, if not nil, warns that a few nodes have taken over a vector or a
+	// community, in any component, so that the labels are probably poor.
+	Takeover *Takeover
 
 	// Ratios holds the points that were clustered, a row for each node:
-	// eigenvector ratios, or unit rows for RSC and Robust. For DScore
+	// eigenvector ratios, unless UnitRows is set. For DScore
 	// the ratios of left vectors come before those of right ones, and in a
 	// two-mode network a node has only those of its side. Entries that a
 	// node's component did not use are 0, and Ratios is nil if there are no
 	// points, as for K = 1. Across ranks it has this rank's rows, if any.
 	Ratios *mat.Dense
+	// UnitRows reports that the points are rows of length 1, and not ratios. It
+	// holds for RSC and Robust, and for DScore on a network in layers. Its points
+	// then have all K left vectors, followed by the right ones.
+	UnitRows bool
 	// Confidence holds, for Robust, the probability of each node's label.
 	Confidence []float64
 	// Memberships holds, for Mixed, each node's share in each community. A

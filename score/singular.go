@@ -42,6 +42,12 @@ func sideSizes(g *network.Network) (first, second int) {
 	return g.Nodes() - second, second
 }
 
+// hasDirection reports whether g has arcs or sides.
+func hasDirection(g *network.Network) bool {
+	rowPtr, _, _ := g.Arcs()
+	return rowPtr != nil || g.Sides() != nil
+}
+
 // arcs returns the square matrix of the arcs of g. In a two-mode network they run
 // from the first side to the second, and in an undirected one both ways.
 func arcs(g *network.Network) (rowPtr []int, col []int32, weight []float64) {

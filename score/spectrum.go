@@ -26,11 +26,11 @@ type SpectrumOptions struct {
 	// The other fields are those of Options.
 	Delta, Threshold, Tol float64
 	Seed                  uint64
-	Progress              func(Progress)
+	Progress              func(Progress) `json:"-"`
 	Kernel                kernel.Config
 }
 
-// SpectrumResult is the outcome of Spectrum.
+// SpectrumResult is the outcome of Spectrum. Its JSON is like that of a [Result].
 type SpectrumResult struct {
 	// Values holds the K+3 leading eigenvalues by falling magnitude, or all n
 	// if that is fewer. Of +λ and −λ, the positive one comes first.

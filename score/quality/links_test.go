@@ -2,6 +2,7 @@ package quality_test
 
 import (
 	"errors"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -27,5 +28,19 @@ func TestLinks(t *testing.T) {
 	}
 	if _, err := quality.Links(plain, []int{0, 0, 0, 0, 1 << 30}); !errors.Is(err, quality.ErrUndefined) {
 		t.Errorf("a huge label: got %v", err)
+	}
+}
+
+// A K × K table would take 80 GB.
+func TestSparseLinksOfManyCommunities(t *testing.T) {
+	const k = 100_000
+	from, to, labels := make([]int32, k), make([]int32, k), make([]int, 2*k)
+	for i := range k {
+		from[i], to[i], labels[i], labels[k+i] = int32(i), int32(k+i), i, (i+1)%k
+	}
+	plain, _ := network.FromEdges(2*k, from, to, nil)
+	g, _ := plain.WithSides(slices.Concat(make([]bool, k), slices.Repeat([]bool{true}, k)))
+	if links, err := quality.SparseLinks(g, labels); err != nil || len(links) != k || links[k-1] != (quality.Link{From: k - 1, Weight: 1}) {
+		t.Errorf("got %d links, %v", len(links), err)
 	}
 }

@@ -7,7 +7,8 @@
 // holds t/(1−t²) and the diagonal D̃ sums t²/(1−t²) over each row. It has a
 // negative eigenvalue for each eigenvalue above 1 of (I+D̃)^(-1/2) Ã (I+D̃)^(-1/2).
 // Without weights t = 1/r, where r² = Σd²/Σd − 1, and that matrix is r times
-// (D + (r²−1)I)^(-1/2) A (D + (r²−1)I)^(-1/2).
+// (D + (r²−1)I)^(-1/2) A (D + (r²−1)I)^(-1/2). Where paths alternate between two
+// sides, r² is the geometric mean of that of each.
 package bethe
 
 import (
@@ -28,13 +29,12 @@ type Matrix struct {
 
 type network struct {
 	*space.Space
-	rowPtr []int
+	Graph
 }
 
-// New returns the Matrix of a symmetric adjacency matrix in compressed rows,
-// which has an edge. weight may be nil.
-func New(s *space.Space, rowPtr []int, weight []float64) Matrix {
-	g := network{s, rowPtr}
+// New returns the Matrix of a graph that has an edge.
+func New(s *space.Space, graph Graph) Matrix {
+	g, rowPtr, weight := network{s, graph}, graph.RowPtr, graph.Weight
 	// Below r = 1 the network is a scatter of small trees, whatever its weights.
 	r2 := max(g.growth(func(lo, hi int) (float64, float64) { return float64(hi - lo), float64(hi - lo) }), 1)
 	m := Matrix{Scale: make([]float64, len(rowPtr)-1), Threshold: 1 / math.Sqrt(r2)}
@@ -63,15 +63,25 @@ func New(s *space.Space, rowPtr []int, weight []float64) Matrix {
 // along paths that do not turn back. moments returns Σt² and Σt⁴ over the
 // entries lo to hi-1 of a row.
 func (g network) growth(moments func(lo, hi int) (second, fourth float64)) float64 {
-	var sums [2]float64
-	n := len(g.rowPtr) - 1
-	g.Sum(sums[:], n, 2+g.rowPtr[n]/n, func(part []float64, lo, hi, _ int) {
+	var sums [4]float64
+	n := g.Nodes()
+	g.Sum(sums[:], n, 2+len(g.Col)/n, func(part []float64, lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
-			second, fourth := moments(g.rowPtr[i], g.rowPtr[i+1])
-			part[0], part[1] = part[0]+second*second-fourth, part[1]+second
+			second, fourth := moments(g.RowPtr[i], g.RowPtr[i+1])
+			side := g.side(i)
+			part[side], part[2+side] = part[side]+second*second-fourth, part[2+side]+second
 		}
 	})
-	return sums[0] / sums[1]
+	return g.meanGrowth([2]float64(sums[:2]), [2]float64(sums[2:]))
+}
+
+// meanGrowth returns the growth in a step, given for each side the weight of the
+// paths through its nodes and that of the edges that reach them.
+func (g Graph) meanGrowth(paths, ends [2]float64) float64 {
+	if g.Second == nil {
+		return paths[0] / ends[0]
+	}
+	return math.Sqrt(max(paths[0], 0) / ends[0] * max(paths[1], 0) / ends[1])
 }
 
 // couplings returns t in proportion to the weights, at the level where growth is

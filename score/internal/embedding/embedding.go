@@ -65,18 +65,29 @@ func mapRows(s *space.Space, v *mat.Dense, cols int, f func(dst, row []float64))
 	return mat.NewDense(raw.Rows, cols, data)
 }
 
-// Support returns the number of rows, over all ranks, on which the first cols
-// columns of v sit: (Σℓ)²/Σℓ², where ℓ is the squared length of a row.
-func Support(s *space.Space, v *mat.Dense, cols int) float64 {
+// Leverage returns the squared length of each row in the first cols columns of v.
+func Leverage(s *space.Space, v *mat.Dense, cols int) []float64 {
 	raw := v.RawMatrix()
-	var sums [2]float64
-	s.Sum(sums[:], raw.Rows, 2*cols, func(part []float64, lo, hi, _ int) {
-		var sum, squares float64
+	leverage := make([]float64, raw.Rows)
+	s.Rows(raw.Rows, 2*cols, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			var l float64
 			for _, x := range raw.Data[i*raw.Stride:][:cols] {
 				l += x * x
 			}
+			leverage[i] = l
+		}
+	})
+	return leverage
+}
+
+// Support returns the number of rows, over all ranks, on which vectors with the
+// leverages ℓ sit: (Σℓ)²/Σℓ².
+func Support(s *space.Space, leverage []float64) float64 {
+	var sums [2]float64
+	s.Sum(sums[:], len(leverage), 2, func(part []float64, lo, hi, _ int) {
+		var sum, squares float64
+		for _, l := range leverage[lo:hi] {
 			sum, squares = sum+l, squares+l*l
 		}
 		part[0], part[1] = sum, squares
