@@ -35,6 +35,15 @@ func (d *detection) advise(found *score.Result) {
 		d.warnf("found only %d of the %d communities asked for: %s", found.Communities, d.k, why)
 	}
 
+	if e := d.report.Choice; e != nil && e.Takeover != nil {
+		d.warnf("-k auto is too low: the noise level was set by a hub, node %.40q%s, and the other nodes give K = %d; try -k %d%s",
+			e.Takeover.Node, when(e.Takeover.Nodes > 1, ", with %d more", e.Takeover.Nodes-1), *e.KWithout, *e.KWithout,
+			when(!d.traits().Directed, " --method %s", score.Robust))
+	}
+	if c := d.report.Takeover; c != nil {
+		d.warnf("communities may be merged or mixed: %s; try %s", c.text(), d.cure(c.Cause))
+	}
+
 	var signs []string
 	few, share := largest(d.report.Sizes, max(1, d.k/4))
 	if found.K > 1 && share >= nearlyAll && (few == 1 || few < found.Communities) {
@@ -47,6 +56,38 @@ func (d *detection) advise(found *score.Result) {
 	if signs != nil {
 		d.warnf("the result may be useless: %s; try %s", strings.Join(signs, ", and "), d.remedies())
 	}
+}
+
+// text says what has taken over what.
+func (c *culprit) text() string {
+	switch nodes := counted(c.Nodes, "node"); c.Cause {
+	case score.CauseChain:
+		return fmt.Sprintf("a chain or thin fringe of %s near node %.40q, where the vectors are nearly 0, has taken over a community", nodes, c.Node)
+	case score.CauseHub:
+		return fmt.Sprintf("a hub, node %.40q, and the nodes round it have taken over a vector or a community", c.Node)
+	case score.CauseWeight:
+		return fmt.Sprintf("a very large weight at node %.40q has taken over the vectors", c.Node)
+	default:
+		return fmt.Sprintf("a dense group of %s round node %.40q has taken over a vector and a community", nodes, c.Node)
+	}
+}
+
+// cure lists what may help against a takeover.
+func (d *detection) cure(cause score.Cause) string {
+	other := score.Robust
+	if d.solver.options.Method == other {
+		other = score.RSC
+	}
+	// The other methods would drop the direction that was asked for.
+	method := "--method " + other.String() + when(d.traits().Directed, " if direction does not matter")
+	switch cause {
+	case score.CauseWeight:
+		return "capping the weights, taking their logarithms, or leaving out --weighted" +
+			when(other == score.Robust && !d.traits().Directed, "; %s bears a mildly large weight", method)
+	case score.CauseGroup:
+		return method + ", or a larger -k"
+	}
+	return method + ", or the network without those nodes"
 }
 
 // oneWay returns the share of the edges of f that run one way only, if their

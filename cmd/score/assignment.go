@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/score/network"
@@ -17,7 +18,7 @@ type assignment struct {
 	labels      []int
 	confidence  []float64  // nil for no such column
 	memberships *mat.Dense // nil for no such columns
-	verbatim    bool       // Formulas are not escaped.
+	escaper
 }
 
 // write writes the table as CSV. encoding/csv would need a string for each
@@ -69,8 +70,17 @@ func appendShare(line []byte, share float64, label int) []byte {
 	return strconv.AppendFloat(line, share, 'g', 8, 64)
 }
 
-func (a *assignment) appendName(line []byte, name string) []byte {
-	if !a.verbatim && isFormula(name) {
+// An escaper writes the names of nodes as CSV cells.
+type escaper struct {
+	verbatim bool // Formulas are not escaped.
+}
+
+func (e *escaper) addFlag(flags *pflag.FlagSet) {
+	flags.BoolVar(&e.verbatim, "no-escape", false, "do not escape names that a spreadsheet would run as formulas")
+}
+
+func (e *escaper) appendName(line []byte, name string) []byte {
+	if !e.verbatim && isFormula(name) {
 		name = "'" + name
 	}
 	// A spreadsheet may split at semicolons or tabs, and readers may trim spaces
@@ -81,16 +91,26 @@ func (a *assignment) appendName(line []byte, name string) []byte {
 	return append(append(append(line, '"'), strings.ReplaceAll(name, `"`, `""`)...), '"')
 }
 
-// escaped counts the names that get an apostrophe, and returns the first.
-func (a *assignment) escaped() (count int, first string) {
-	for i := range a.labels {
-		if name := a.g.Name(i); !a.verbatim && isFormula(name) {
+// escaped counts the names of g that get an apostrophe, and returns the first.
+func (e *escaper) escaped(g *network.Network) (count int, first string) {
+	for i := range g.Nodes() {
+		if name := g.Name(i); !e.verbatim && isFormula(name) {
 			if count++; count == 1 {
 				first = name
 			}
 		}
 	}
 	return count, first
+}
+
+// warn warns of those names.
+func (e *escaper) warn(j *job, g *network.Network) {
+	if j.ranks.Rank() != 0 {
+		return
+	}
+	if n, first := e.escaped(g); n > 0 {
+		j.warnf("put an apostrophe before %s that a spreadsheet would run as a formula, such as %.40q; --no-escape turns this off", counted(n, "name"), first)
+	}
 }
 
 var negativeNumber = regexp.MustCompile(`^-(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?$`)

@@ -21,7 +21,7 @@ func TestNamesComeBackFromTheTable(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, verbatim := range []bool{false, true} {
-		a := assignment{g: g, labels: make([]int, len(names)), verbatim: verbatim}
+		a := assignment{g: g, labels: make([]int, len(names)), escaper: escaper{verbatim}}
 		var text strings.Builder
 		if err := a.write(&text); err != nil {
 			t.Fatal(err)
@@ -42,7 +42,7 @@ func TestNamesComeBackFromTheTable(t *testing.T) {
 				t.Errorf("verbatim %t: %q came back as %q, want %q", verbatim, names[i], got, want)
 			}
 		}
-		if count, _ := a.escaped(); count != changed {
+		if count, _ := a.escaped(g); count != changed {
 			t.Errorf("verbatim %t: %d names counted as escaped, want %d", verbatim, count, changed)
 		}
 	}

@@ -70,7 +70,7 @@ Methods:` + methodsHelp,
 	flags.Var(&d.plot, "plot", "draw the eigenvalues, ratios and adjacency matrix in this .svg or .png")
 	flags.Var(&d.embedding, "embedding", "write each node's clustered point to this .csv, .mtx or .npy")
 	flags.BoolVar(&d.confidence, "confidence", false, "add a column with the probability of each label (--method "+withConfidence()+")")
-	flags.BoolVar(&d.table.verbatim, "no-escape", false, "do not escape names that a spreadsheet would run as formulas")
+	d.table.addFlag(flags)
 	d.in.addTruthFlags(flags, "to count the errors")
 	d.solver.addFlags(flags)
 	flags.BoolVar(&d.solver.options.NoClip, "no-clip", false, "do not limit the eigenvector ratios to ±log n")
@@ -202,10 +202,20 @@ func (d *detection) chooseK(ctx context.Context, g *network.Network) error {
 		d.report.Choice = &evidence{
 			K: c.K, AtLeast: c.AtLeast, Across: c.Across, Coarser: orEmpty(c.Coarser),
 			Values: orEmpty(c.Values), Threshold: c.Threshold, Products: c.MatVecs,
+			Singular: d.traits().Directed && hasDirection(g), Layered: c.Layered, Takeover: culpritOf(g, c.Takeover),
+		}
+		if c.Takeover != nil {
+			d.report.Choice.KWithout = &c.KWithout
 		}
 		d.report.Seconds.ChooseK = time.Since(start).Seconds()
 		return nil
 	})
+}
+
+// hasDirection reports whether g has arcs or sides.
+func hasDirection(g *network.Network) bool {
+	rowPtr, _, _ := g.Arcs()
+	return rowPtr != nil || g.Sides() != nil
 }
 
 // tabulate fills in the CSV table, and warns of names that it changes.
@@ -214,10 +224,5 @@ func (d *detection) tabulate(g *network.Network, found *score.Result) {
 	if d.confidence {
 		d.table.confidence = found.Confidence
 	}
-	if d.ranks.Rank() != 0 {
-		return
-	}
-	if n, first := d.table.escaped(); n > 0 {
-		d.warnf("put an apostrophe before %s that a spreadsheet would run as a formula, such as %.40q; --no-escape turns this off", counted(n, "name"), first)
-	}
+	d.table.warn(d.job, g)
 }

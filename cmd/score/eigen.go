@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/scorekernel/scorekernel/cmd/score/internal/outfile"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/kernel/ldl"
@@ -21,6 +22,7 @@ type eigenproblem struct {
 	which, laplacian, method choice
 	mass                     filename
 	in                       input
+	names                    escaper
 	options                  eigen.Options
 	result                   eigenvalues
 }
@@ -46,6 +48,7 @@ func (j *job) eigenCommand() *cobra.Command {
 	networkFlags := pflag.NewFlagSet("network", pflag.ContinueOnError)
 	networkFlags.SortFlags = false
 	e.in.addFlags(networkFlags)
+	e.names.addFlag(networkFlags)
 	cmd := &cobra.Command{
 		Use:   "eigen FILE -k K",
 		Short: "Find eigenvalues of a sparse symmetric matrix",
@@ -151,8 +154,9 @@ func (e *eigenproblem) read(ctx context.Context, path string) (*netfile.Matrix, 
 	}
 	e.in.announce(e.job, f)
 	g := f.Network
-	if e.out.filename != "" { // Otherwise the network need not stay in memory.
-		e.vectors.name = func(line []byte, i int) []byte { return new(assignment).appendName(line, g.Name(i)) }
+	if format, _ := outfile.Suffixes(e.out.String()); format == ".csv" { // Otherwise the network need not stay in memory.
+		e.vectors.name = func(line []byte, i int) []byte { return e.names.appendName(line, g.Name(i)) }
+		e.names.warn(e.job, g)
 	}
 	return laplacian(g, e.laplacian.value == "normalized"), nil
 }

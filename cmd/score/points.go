@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,8 +13,8 @@ import (
 )
 
 // column returns what a column of the clustered points is called.
-func (d *detection) column() string {
-	if d.traits().UnitRows {
+func column(found *score.Result) string {
+	if found.UnitRows {
 		return "coordinate"
 	}
 	return "ratio"
@@ -30,15 +31,15 @@ func (d *detection) embed(g *network.Network, found *score.Result) {
 		data = make([]float64, g.Nodes())
 	}
 	d.points = vectors{
-		m: mat.NewDense(g.Nodes(), len(data)/g.Nodes(), data), column: d.column(),
+		m: mat.NewDense(g.Nodes(), len(data)/g.Nodes(), data), column: column(found),
 		name: func(line []byte, i int) []byte { return d.table.appendName(line, g.Name(i)) },
 	}
 }
 
 // draw prepares the plot. All ranks must call it together.
 func (d *detection) draw(g *network.Network, found *score.Result) {
-	scree := figure.Scree{Title: "Eigenvalues", Values: found.Values, K: found.K}
-	if d.traits().Directed {
+	scree := figure.Scree{Title: "Eigenvalues", Values: found.Values, K: found.K, Singular: d.traits().Directed}
+	if scree.Singular {
 		scree.Title = "Singular values"
 	}
 	if !math.IsNaN(found.Gap) {
@@ -51,5 +52,10 @@ func (d *detection) draw(g *network.Network, found *score.Result) {
 	if d.traits().UnitRows {
 		first = 1 // ξ₁ says little about communities.
 	}
-	d.panels = []figure.Panel{scree, figure.Points(g, found.Labels, found.Ratios, first, d.column()), figure.Adjacency(g, found.Labels)}
+	d.panels = []figure.Panel{scree, figure.Points(g, found.Labels, found.Ratios, first, column(found)), figure.Adjacency(g, found.Labels)}
+	// The count is made on another matrix, so it has a panel of its own.
+	if e := d.report.Choice; e != nil {
+		count := figure.Scree{Title: "Evidence for K", Values: e.Values, K: e.K, Noise: e.Threshold, Singular: e.Singular}
+		d.panels = slices.Insert(d.panels, 0, figure.Panel(count))
+	}
 }

@@ -3,12 +3,17 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/scorekernel/scorekernel/score"
 	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
 	"github.com/scorekernel/scorekernel/score/quality"
 )
+
+// mostDenseLinks is the most communities whose table of links is written in full,
+// which takes about 10 MB.
+const mostDenseLinks = 1000
 
 // A report is all that detect has to say besides the labels. --report writes it
 // as JSON, and the summary is its short form.
@@ -20,12 +25,14 @@ type report struct {
 	Sizes       []int       `json:"sizes"`
 	Unassigned  int         `json:"unassigned"`
 	Links       [][]float64 `json:"links"`
+	SparseLinks []link      `json:"sparse_links"`
 	Values      []float64   `json:"values"`
 	Gap         *float64    `json:"gap"`
 	GapIsBound  bool        `json:"gap_is_bound"`
 	Weak        bool        `json:"weak"`
 	Vectors     int         `json:"vectors"`
 	Support     *float64    `json:"support"`
+	Takeover    *culprit    `json:"takeover"`
 	Products    int         `json:"products"`
 	Modularity  *float64    `json:"modularity"`
 	Truth       *agreement  `json:"truth"`
@@ -57,7 +64,32 @@ type evidence struct {
 	Coarser   []int     `json:"coarser"`
 	Values    []float64 `json:"values"`
 	Threshold float64   `json:"threshold"`
+	Singular  bool      `json:"singular"`
+	Layered   bool      `json:"layered"`
+	Takeover  *culprit  `json:"takeover"`
+	KWithout  *int      `json:"k_without"`
 	Products  int       `json:"products"`
+}
+
+// A link is an entry of the table of links, with communities numbered from 1.
+type link struct {
+	From   int     `json:"from"`
+	To     int     `json:"to"`
+	Weight float64 `json:"weight"`
+}
+
+// A culprit is a score.Takeover, with its node by name.
+type culprit struct {
+	Cause score.Cause `json:"cause"`
+	Node  string      `json:"node"`
+	Nodes int         `json:"nodes"`
+}
+
+func culpritOf(g *network.Network, t *score.Takeover) *culprit {
+	if t == nil {
+		return nil
+	}
+	return &culprit{t.Cause, g.Name(t.Node), t.Nodes}
 }
 
 // agreement compares the result with the truth.
@@ -95,28 +127,36 @@ func (d *detection) record(g *network.Network, found *score.Result) {
 		r.Support = finite(found.Support)
 	}
 	r.Seconds.Eigen, r.Seconds.Cluster = found.EigenTime.Seconds(), found.ClusterTime.Seconds()
-	r.Build = thisBuild()
+	r.Takeover, r.Build = culpritOf(g, found.Takeover), thisBuild()
 	if q, err := quality.Modularity(g, found.Labels); err != nil {
 		d.warnf("no modularity: %v", err)
 	} else {
 		r.Modularity = &q
 	}
 	if d.json != "" {
-		r.Links = d.links(g, found.Labels)
+		d.recordLinks(g, found)
 	}
 }
 
-// links returns the table of links between communities, or nil with a warning.
-func (d *detection) links(g *network.Network, labels []int) (rows [][]float64) {
-	table, err := quality.Links(g, labels)
-	if err != nil {
+// recordLinks fills in one form of the table of links between communities, or
+// warns.
+func (d *detection) recordLinks(g *network.Network, found *score.Result) {
+	r, k := &d.report, found.Communities
+	links, err := quality.SparseLinks(g, found.Labels)
+	switch {
+	case err != nil:
 		d.warnf("no table of links: %v", err)
-		return nil
+	case k <= mostDenseLinks:
+		r.Links = slices.Collect(slices.Chunk(make([]float64, k*k), k))
+		for _, l := range links {
+			r.Links[l.From][l.To] = l.Weight
+		}
+	default:
+		r.SparseLinks = make([]link, len(links))
+		for i, l := range links {
+			r.SparseLinks[i] = link{l.From + 1, l.To + 1, l.Weight}
+		}
 	}
-	for a := range table.RawMatrix().Rows {
-		rows = append(rows, table.RawRowView(a))
-	}
-	return rows
 }
 
 // compare judges the labels by the truth, if there is one.
@@ -181,6 +221,8 @@ func (r *report) print(s sheet, values string) {
 
 func (e *evidence) print(s sheet) {
 	switch {
+	case e.Takeover != nil:
+		s.printf("auto K", "%d, but %d without the hubs", e.K, *e.KWithout)
 	case e.K == 1:
 		s.printf("auto K", "1: there is no sign of communities")
 	case e.AtLeast:
@@ -191,8 +233,16 @@ func (e *evidence) print(s sheet) {
 	if len(e.Coarser) > 0 {
 		s.printf("coarser K", "%s, where the spectrum has a clear gap", list("%d", e.Coarser))
 	}
-	if len(e.Values) > 0 {
+	switch {
+	case len(e.Values) == 0:
+		s.printf("evidence", "no value is beyond the noise level of %.4g", e.Threshold)
+	case e.Singular:
+		s.printf("evidence", "singular values %s against a noise level of %.4g", list("%.4g", e.Values), e.Threshold)
+	default:
 		s.printf("evidence", "eigenvalues %s against a noise level of ±%.4g", list("%.4g", e.Values), e.Threshold)
+	}
+	if e.Layered {
+		s.printf("evidence", "a first or last layer, which adds a community but no singular value")
 	}
 	if e.Across > 0 {
 		s.printf("evidence", "%s beyond it, from communities that link mostly to each other", counted(e.Across, "negative eigenvalue"))

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spf13/pflag"
 
@@ -57,19 +56,3 @@ func advised(path string, err error, advice string) error {
 // eigenvectorBytes returns the least memory that finding k eigenvectors takes:
 // the vectors, and a basis with as many.
 func eigenvectorBytes(rows, k int) float64 { return 2 * 8 * float64(rows) * float64(k) }
-
-// gapText returns "0.427", or "at least 0.426" for a bound, which is rounded down.
-func gapText(gap float64, bound bool) string {
-	if bound {
-		return fmt.Sprintf("at least %.3f", math.Floor(1000*gap)/1000)
-	}
-	return fmt.Sprintf("%.3g", gap)
-}
-
-// signalText gives the paper's verdict on a gap.
-func signalText(gap float64, bound, weak bool, threshold float64) string {
-	if weak {
-		return fmt.Sprintf("weak: the gap is %s, within the threshold %v", gapText(gap, bound), threshold)
-	}
-	return fmt.Sprintf("strong: the gap is %s, above the threshold %v", gapText(gap, bound), threshold)
-}
