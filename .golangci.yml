@@ -22,6 +22,7 @@ linters:
       analyze-types: true
       forbid:
         - {pattern: '^comm\.Group\.Sum$', msg: sums over rows go through space.Sum}
+        - {pattern: '^(runtime\.GC|debug\.(FreeOSMemory|SetGCPercent|SetMemoryLimit))$', msg: only the owner of a process directs its collector}
     gocritic:
       disabled-checks: [captLocal, ifElseChain]
     nolintlint:
@@ -126,7 +127,9 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/fallback, desc: only kernel names a back end}
   exclusions:
     rules:
-      - {linters: [forbidigo], path: '^internal/(space|comm)/|_test\.go$'}
+      - {linters: [forbidigo], path: '_test\.go$'}
+      - {linters: [forbidigo], path: '^internal/(space|comm)/', text: space.Sum}
+      - {linters: [forbidigo], path: '^(cmd|bench)/', text: collector}
 
 formatters:
   enable: [gofmt]

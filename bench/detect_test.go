@@ -45,3 +45,19 @@ func detect(b *testing.B, name string, o score.Options) {
 		b.ReportMetric(float64(misplaced), "misplaced")
 	}
 }
+
+// BenchmarkService serves four requests for each core at once.
+func BenchmarkService(b *testing.B) {
+	each(b, threadings(), []string{"strong1k", "strong10k", "strong100k"}, func(b *testing.B, name string, cfg kernel.Config) {
+		g := graph(b, name)
+		b.ResetTimer()
+		b.SetParallelism(4)
+		b.RunParallel(func(pb *testing.PB) {
+			for pb.Next() {
+				if _, err := score.Detect(b.Context(), g.Network, g.K, score.Options{Kernel: cfg}); err != nil {
+					b.Error(err)
+				}
+			}
+		})
+	})
+}

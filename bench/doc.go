@@ -20,12 +20,17 @@
 //	SVD                     singular triplets
 //	SqDists, Lloyd, KMeans  distances, steps from given centres, and whole fits
 //	Detect                  each method, on a network in memory
+//	Service                 SCORE+ under concurrent requests
 //	Read                    an edge list, from the page cache
+//	Cancel                  how late each entry point notices that its context has ended
 //
 // Names have the form backend=B/workload=W/threads=T, where T is 1 or all. B is
 // a back end on the CPU path that it would choose, or on a slower one, as in
 // go-avx2. The default -benchtime here is 300ms. Real networks are skipped unless
 // SCORE_TESTDATA names the data folder.
+//
+// The tests here hold each entry point to its memory budget and its context. With -large
+// they do so on bigger inputs, and under limits on the process.
 //
 // The folders below hold programs: peers compares us with other libraries, scale
 // measures how time and memory grow, accuracy counts each method's errors, paper

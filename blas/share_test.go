@@ -90,15 +90,18 @@ func BenchmarkShareOfGemm(b *testing.B) {
 func BenchmarkSymEig(b *testing.B) {
 	for _, n := range []int{24, 100, 400, 1200} {
 		a, values := backendtest.Kinds["band"].Matrix(n, rand.New(rand.NewPCG(1, 2))), make([]float64, n)
-		run := func(by string, solve func(values, a []float64) bool) {
+		work := make([]float64, backend.SymEigWork(n))
+		run := func(by string, solve func(values, a, work []float64, halted func() error) bool) {
 			b.Run(fmt.Sprintf("order=%d/by=%s", n, by), func(b *testing.B) {
 				for b.Loop() {
-					solve(values, slices.Clone(a))
+					solve(values, slices.Clone(a), work, backendtest.Never)
 				}
 			})
 		}
 		run("go", fallback.Paths()[0].SymEig)
-		run(name, func(values, a []float64) bool { return symeig.Solve(Paths()[0], values, a) })
-		run("dsyevd", syevd)
+		run(name, func(values, a, work []float64, halted func() error) bool {
+			return symeig.Solve(Paths()[0], values, a, work, halted)
+		})
+		run("dsyevd", func(values, a, work []float64, _ func() error) bool { return syevd(values, a, work) })
 	}
 }

@@ -24,9 +24,9 @@ func allowed() int { return int(C.sk_allowed()) }
 const (
 	// smallSide cubed is the largest product for which OpenBLAS starts no threads.
 	smallSide = 64
-	// lapackOrder is where dsyevd catches up with package symeig, and maxLapackOrder
-	// where the size of its workspace outgrows 32 bits.
-	lapackOrder, maxLapackOrder = 1000, 32000
+	// lapackOrder is where dsyevd catches up with package symeig. It cannot be
+	// cancelled, and beyond maxLapackOrder may take a second.
+	lapackOrder, maxLapackOrder = 1000, 1600
 )
 
 // callers bounds the calls in flight. OpenBLAS has a fixed table of buffers,
@@ -80,21 +80,20 @@ func gemm(c backend.Panel, beta float64, a, b backend.Panel, transposed bool) {
 		doubles(b.Data), C.int(b.Stride), C.double(beta), doubles(c.Data), C.int(c.Stride))
 }
 
-func (l library) SymEig(values, a []float64) bool {
+func (l library) SymEig(values, a, work []float64, halted func() error) bool {
 	// Package symeig gains more than LAPACK from last rows that are tridiagonal.
 	n := len(values)
 	if n < lapackOrder || n > maxLapackOrder || a[n*n-3] == 0 || !lapackAllowed() {
-		return symeig.Solve(l, values, a)
+		return symeig.Solve(l, values, a, work, halted)
 	}
-	return syevd(values, a)
+	return syevd(values, a, work)
 }
 
 func lapackAllowed() bool { return allowed() == allCalls && C.sk_own_lapack() != 0 }
 
-func syevd(values, a []float64) bool {
-	const block = 64 // room beyond the minimum, for blocked reflections
+func syevd(values, a, work []float64) bool {
 	n := len(values)
-	work, iwork := make([]float64, 1+(6+block)*n+2*n*n), make([]C.int, 3+5*n)
+	iwork := make([]C.int, 3+5*n)
 	enter()
 	defer leave()
 	return C.sk_syevd(C.int(n), doubles(values), doubles(a[:n*n]), doubles(work), C.int(len(work)), &iwork[0], C.int(len(iwork))) == 0

@@ -100,7 +100,7 @@ func TestLapack(t *testing.T) {
 	const n = 150
 	a := backendtest.Kinds["band"].Matrix(n, rand.New(rand.NewPCG(1, 2)))
 	values, vectors := make([]float64, n), slices.Clone(a)
-	if !syevd(values, vectors) || !slices.IsSorted(values) {
+	if !syevd(values, vectors, make([]float64, backend.SymEigWork(n))) || !slices.IsSorted(values) {
 		t.Fatalf("no convergence, or values out of order: %v", values)
 	}
 	if worst := backendtest.EigenError(a, values, vectors); !(worst <= 2e-14) {

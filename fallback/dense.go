@@ -119,4 +119,6 @@ func (portable) Unzip(dst backend.Panel, rows []float64, stride int) {
 	}
 }
 
-func (b portable) SymEig(values, a []float64) bool { return symeig.Solve(b, values, a) }
+func (b portable) SymEig(values, a, work []float64, halted func() error) bool {
+	return symeig.Solve(b, values, a, work, halted)
+}

@@ -99,4 +99,6 @@ func (s *simd) Unzip(dst backend.Panel, rows []float64, stride int) {
 	}
 }
 
-func (s *simd) SymEig(values, a []float64) bool { return symeig.Solve(s, values, a) }
+func (s *simd) SymEig(values, a, work []float64, halted func() error) bool {
+	return symeig.Solve(s, values, a, work, halted)
+}

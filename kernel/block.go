@@ -21,11 +21,12 @@ import (
 //
 // With several ranks, all pass the same number of columns, except that a rank with
 // no rows may pass empty matrices.
-func (a *Sparse) ApplyBlock(dst *mat.Dense, x mat.Matrix) { a.multiply("ApplyBlock", &a.m, dst, x) }
+func (a *Sparse) ApplyBlock(dst *mat.Dense, x mat.Matrix) { a.multiply("ApplyBlock", a.m, dst, x) }
 
 // ApplyTrans sets dst = Aᵀ·x, and is otherwise like ApplyBlock. The first call
 // builds and keeps the transpose, which A shares with its scalings, so that later
-// ones are as fast as products with A. It does not run across ranks, and panics there.
+// ones are as fast as products with A. It panics across ranks, and with a
+// [MemoryError] if the process has no room for the transpose.
 func (a *Sparse) ApplyTrans(dst *mat.Dense, x mat.Matrix) { a.multiply("ApplyTrans", a.m.T(), dst, x) }
 
 // multiply sets dst = m·x, where m is a or its transpose.

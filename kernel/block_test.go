@@ -143,7 +143,11 @@ func TestNativeProducts(t *testing.T) {
 		a := randomCSR(5000, 5000, 10, true).sparse(t, cfg).Scaled(scale, scale)
 		for _, k := range []int{1, 2, 3, 4, 8} {
 			x, dst := randomDense(5000, k), randomDense(5000, k)
-			for native, f := range map[space.Native]func(*mat.Dense, mat.Matrix){space.NativeOf(a): a.ApplyBlock, space.NativeOf(a).Transpose(): a.ApplyTrans} {
+			turned, err := space.NativeOf(a).Transpose(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			for native, f := range map[space.Native]func(*mat.Dense, mat.Matrix){space.NativeOf(a): a.ApplyBlock, turned: a.ApplyTrans} {
 				want := product(f, x)
 				if !mat.Equal(multiply(native, 5000, k, x, team, false), want) {
 					t.Errorf("%d vectors: the solver's threads change the product", k)

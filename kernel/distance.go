@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -17,7 +19,8 @@ import (
 // An empty dst is resized. It is local to a rank, and ignores cfg.Ranks.
 //
 // It panics if the shapes do not match, if dst shares entries with x or y, or
-// if cfg is invalid.
+// if cfg is invalid. If the result does not fit in memory, it panics with a
+// [MemoryError], which the caller can recover.
 func SqDists(dst, x, y *mat.Dense, cfg Config) {
 	cfg.Ranks = Ranks{}
 	e, err := space.New(cfg)
@@ -26,12 +29,20 @@ func SqDists(dst, x, y *mat.Dense, cfg Config) {
 	}
 	defer e.Rest()
 	a, b := x.RawMatrix(), y.RawMatrix()
-	if dst.IsEmpty() {
-		if n := a.Rows * b.Rows; cap(dst.RawMatrix().Data) < n {
-			*dst = *mat.NewDense(a.Rows, b.Rows, hugepage.Dirty[float64](n)) // clearing it can take as long as the distances
-		} else {
-			dst.ReuseAs(a.Rows, b.Rows)
-		}
+	var result float64
+	if n := float64(a.Rows) * float64(b.Rows); dst.IsEmpty() && float64(cap(dst.RawMatrix().Data)) < n {
+		result = 8 * n
+	}
+	scratch := float64(min(e.Size(), 1+a.Rows/32+b.Rows/32)) * footprint.Vectors(a.Cols+32, 2*expandCols)
+	account, err := memory.Of(cfg.Budget).Hold("the distances", result, scratch)
+	if err != nil {
+		panic(fmt.Errorf("kernel: %w", err))
+	}
+	defer account.Close()
+	if result > 0 {
+		*dst = *mat.NewDense(a.Rows, b.Rows, hugepage.Make[float64](a.Rows*b.Rows))
+	} else if dst.IsEmpty() {
+		dst.ReuseAs(a.Rows, b.Rows)
 	}
 	out := dst.RawMatrix()
 	if a.Cols != b.Cols || out.Rows != a.Rows || out.Cols != b.Rows {

@@ -11,6 +11,7 @@ import (
 	"github.com/scorekernel/scorekernel/blas"
 	"github.com/scorekernel/scorekernel/fallback"
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -20,6 +21,8 @@ var (
 	ErrInvalid = space.ErrInvalid
 	// ErrNotFinite is wrapped by their errors for a NaN or an infinity.
 	ErrNotFinite = space.ErrNotFinite
+	// ErrMemory is wrapped by every [MemoryError].
+	ErrMemory = memory.ErrShort
 )
 
 // A Backend is an implementation of the kernels' inner loops. The zero value
@@ -71,9 +74,10 @@ func (b Backend) Describe() string {
 }
 
 // Config says where kernels run. The zero value is the default back end on all
-// the threads of one process.
+// the threads of one process, with the memory that it has left.
 type Config struct {
 	Backend Backend
 	Threads int // 0: GOMAXPROCS
 	Ranks   Ranks
+	Budget  Budget
 }

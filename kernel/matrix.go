@@ -1,14 +1,13 @@
 package kernel
 
 import (
-	"fmt"
-
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 )
 
 // FromMatrix returns the nonzero entries of m as a Sparse, with repeats added.
@@ -19,22 +18,27 @@ import (
 //
 // With several cfg.Ranks, m holds this rank's rows; see [NewSparse].
 func FromMatrix(m mat.Matrix, cfg Config) (*Sparse, error) {
-	rowPtr, col, val, err := entries.CSR(m)
-	if err != nil {
-		err = failure.In("kernel", fmt.Errorf("%w: %w", ErrInvalid, err))
-	}
-	if err = comm.Of(cfg.Ranks).Agree(err, ErrInvalid); err != nil {
-		return nil, err
+	account := memory.Of(cfg.Budget).Open()
+	defer account.Close()
+	rowPtr, col, val, err := entries.CSR(m, account, ErrInvalid)
+	if err = comm.Of(cfg.Ranks).Agree(err, ErrInvalid, ErrMemory); err != nil {
+		return nil, failure.In("kernel", err)
 	}
 	r, c := m.Dims()
+	cfg.Budget = memory.As[Budget](account)
 	return NewSparse(r, c, rowPtr, col, val, cfg)
 }
 
-// ToCSR returns a copy of A with ascending columns and no repeats or zeros.
+// ToCSR returns a copy of A with ascending columns and no repeats or zeros. It panics
+// with a [MemoryError] if the process has no room for that.
 func (a *Sparse) ToCSR() *sparse.CSR {
-	rowPtr, col, val, err := entries.CSR(a)
+	account, err := memory.System().Hold("a copy of the matrix", 8*float64(a.NNZ()))
 	if err != nil {
-		panic(err) // a was checked when it was made
+		panic(err)
+	}
+	rowPtr, col, val, err := entries.CSR(a, account, ErrInvalid)
+	if err != nil {
+		panic(err)
 	}
 	wide := make([]int, len(col))
 	for k, j := range col {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/tiled"
 )
@@ -12,14 +13,15 @@ import (
 // [BlockOperator], a [TransOperator] and a mat.Matrix, and is safe for concurrent use.
 type Sparse struct {
 	nativeHandle
-	m tiled.Matrix
+	_ [0]func() // not comparable
+	m *tiled.Matrix
 }
 
 type nativeHandle = space.Handle
 
 func newSparse(m *tiled.Matrix) *Sparse {
-	a := &Sparse{m: *m}
-	a.nativeHandle = space.NewHandle(a, &a.m)
+	a := &Sparse{m: m}
+	a.nativeHandle = space.NewHandle(a, m)
 	return a
 }
 
@@ -37,12 +39,11 @@ func NewSparse(r, c int, rowPtr []int, col []int32, val []float64, cfg Config) (
 	if err != nil {
 		return nil, err
 	}
-	defer e.Rest()
-	a, err := tiled.New(e, r, c, rowPtr, col, val)
+	m, err := space.Run(memory.Of(cfg.Budget).Context(), e, func() (*tiled.Matrix, error) { return tiled.New(e, r, c, rowPtr, col, val) })
 	if err != nil {
 		return nil, failure.In("kernel", err)
 	}
-	return newSparse(a), nil
+	return newSparse(m), nil
 }
 
 // Dims returns the numbers of rows and columns.

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/census"
+	"github.com/scorekernel/scorekernel/internal/footprint"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/score/internal/bethe"
@@ -90,6 +92,9 @@ func chooseK(j *job, p *part) (*Choice, error) {
 	var g bethe.Graph
 	switch rowPtr, col, weight := p.g.Arcs(); {
 	case j.method.Directed && rowPtr != nil:
+		if err := j.take(p.memory, "the arcs in both directions", 26*float64(len(rowPtr)), 8*float64(len(col)), 16*float64(len(weight))); err != nil {
+			return nil, err
+		}
 		g = bethe.Cover(rowPtr, col, weight)
 	case j.method.Directed:
 		g.Second = p.g.Sides()
@@ -105,6 +110,9 @@ func chooseK(j *job, p *part) (*Choice, error) {
 		return c, err
 	}
 	if hubs := g.Hubs(); len(hubs) > 0 {
+		if err := j.take(p.memory, "the network without its hubs", 9*float64(g.Nodes()), 4*float64(len(g.Col)), 8*float64(len(g.Weight))); err != nil {
+			return nil, err
+		}
 		rest, err := j.count(g.Without(hubs), p.g.Nodes())
 		if err != nil {
 			return nil, err
@@ -125,11 +133,17 @@ func (j *job) count(g bethe.Graph, nodes int) (*Choice, error) {
 	}
 	const stage = "counting communities"
 	j.report(stage, 0)
+	matrix := append(footprint.Sparse(g.Nodes(), g.Nodes(), len(g.Col), g.Weight != nil, 0), footprint.Vectors(g.Nodes(), 2), 8*float64(len(g.Weight)))
+	if err := j.space.Memory.Check(stage, slices.Concat(matrix, footprint.Census(g.Nodes()))...); err != nil {
+		return nil, err
+	}
 	h := bethe.New(j.space, g)
 	a, err := kernel.NewSparse(g.Nodes(), g.Nodes(), g.RowPtr, g.Col, h.Values, j.Kernel)
 	if err != nil {
 		return nil, err
 	}
+	j.space.Memory.Keep(memory.Sum(matrix))
+	defer j.space.Memory.Drop(memory.Sum(matrix))
 	problem, err := eigen.Prepare(a.Scaled(h.Scale, h.Scale), eigen.Options{Kernel: j.Kernel})
 	if err != nil {
 		return nil, err

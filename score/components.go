@@ -9,6 +9,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/space"
+	graphs "github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -19,27 +20,46 @@ type component struct {
 }
 
 // components returns those of p, largest first, or nil if p is connected.
-func (j *job) components(p *part) []component {
+func (j *job) components(p *part) ([]component, error) {
+	const what = "the components"
+	n := float64(p.g.Nodes())
+	stage, err := j.space.Hold(what, 4*n, 8*n, 4*n) // labels, sampled edges and sizes
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Close()
 	label, count := p.g.Components()
-	if count == 1 {
-		return nil
+	if err = j.space.Err(j.ctx); count == 1 || err != nil {
+		return nil, err
 	}
-	all, sizes := make([]component, count), make([]int, count)
+	// Lone nodes all tie, so only the first few can get a community.
+	place, listed, lone := make([]int32, count), 0, 0
 	for _, c := range label {
-		sizes[c]++
+		place[c]++
 	}
-	free := make([]int32, len(label))
+	var sizes []int32
+	for c, size := range place {
+		if size == 1 {
+			lone++
+		}
+		if place[c] = -1; size > 1 || lone <= p.k+1 {
+			place[c], sizes, listed = int32(len(sizes)), append(sizes, size), listed+int(size)
+		}
+	}
+	if err := j.take(p.memory, what, 32*float64(len(sizes)), 4*float64(listed)); err != nil {
+		return nil, err
+	}
+	all, free := make([]component, len(sizes)), make([]int32, listed)
 	for c, size := range sizes {
 		all[c].nodes, free = free[:0:size], free[size:]
 	}
 	for i, d := range comm.Gather(j.ranks, p.degree) {
-		c := &all[label[i]]
-		if c.nodes = append(c.nodes, int32(i)); d > c.maxDegree {
-			c.maxDegree = d
+		if at := place[label[i]]; at >= 0 {
+			all[at].nodes, all[at].maxDegree = append(all[at].nodes, int32(i)), max(all[at].maxDegree, d)
 		}
 	}
 	slices.SortStableFunc(all, func(a, b component) int { return len(b.nodes) - len(a.nodes) })
-	return all
+	return all, nil
 }
 
 // A claim is a component's bid for one community, with one of its eigenvalues.
@@ -67,9 +87,9 @@ func rank(claims []claim, c claim, slack float64) []claim {
 // never mixes components that share an eigenvalue, and skips those that are too
 // small in size and degree to matter.
 func (j *job) apportion(whole *part, q problem) ([]*part, error) {
-	all := j.components(whole)
+	all, err := j.components(whole)
 	if all == nil {
-		return []*part{whole}, nil
+		return []*part{whole}, err
 	}
 	isLarge := func(c component) bool { return 2*float64(whole.k)*float64(len(c.nodes)) >= float64(whole.g.Nodes()) }
 	var leading, large []claim
@@ -78,12 +98,11 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 		if !isLarge(c) && len(leading) == whole.k && q.radius(c.maxDegree)+tie <= leading[whole.k-1].strength+tie/4 {
 			continue
 		}
-		g, err := whole.g.Subgraph(c.nodes)
+		p, err := j.subpart(whole, c.nodes)
 		if err != nil {
 			return nil, err
 		}
-		p := j.newPart(g, min(whole.k, len(c.nodes)))
-		if p.nodes = c.nodes; p.k == whole.k && len(all[1].nodes) == 1 && !isLarge(all[1]) && leading == nil {
+		if p.k == whole.k && len(all[1].nodes) == 1 && !isLarge(all[1]) && leading == nil {
 			return []*part{p}, nil // the others are lone nodes, with eigenvalue 0
 		}
 		q.k = p.k
@@ -99,8 +118,25 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 			}
 		}
 		leading = slices.Delete(leading, min(whole.k, len(leading)), len(leading))
+		if !isLarge(c) && !slices.ContainsFunc(leading, func(c claim) bool { return c.part == p }) {
+			p.memory.Close()
+		}
 	}
 	return grant(leading, large), nil
+}
+
+// subpart returns some nodes of whole as a part, that may get all its communities.
+func (j *job) subpart(whole *part, nodes []int32) (*part, error) {
+	account := j.space.Memory.Open()
+	g, err := graphs.Of(whole.g).Subgraph(nodes, account)
+	if err != nil {
+		return nil, err
+	}
+	p, err := j.newPart(graphs.As[network.Network](g), min(whole.k, len(nodes)), account)
+	if err == nil {
+		p.nodes = nodes
+	}
+	return p, err
 }
 
 // grant gives each leading claim a community, and returns the parts that get any,

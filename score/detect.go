@@ -23,14 +23,15 @@ import (
 // component of n/(2k) nodes or more gets one before any other gets a second, and
 // one that gets none is left unassigned.
 //
-// Errors wrap [ErrInvalid], [ErrNoEdges], those of package lanczos or that of
-// ctx. If g is split across ranks, all of them call Detect together.
+// Errors wrap [ErrInvalid], [ErrNoEdges], kernel.ErrMemory, those of package
+// lanczos or that of ctx. If g is split across ranks, all of them call Detect together.
 func Detect(ctx context.Context, g *network.Network, k int, o Options) (*Result, error) {
 	return do(ctx, g, k, o, detect)
 }
 
 func detect(j *job, whole *part) (*Result, error) {
 	m := j.method
+	j.clusters = true
 	if !m.Distributed && j.ranks.Size() > 1 {
 		return nil, fmt.Errorf("%w: method %v does not run across MPI ranks; use one process", ErrInvalid, j.Method)
 	}
@@ -51,6 +52,9 @@ func detect(j *job, whole *part) (*Result, error) {
 		if p.result.Takeover, err = j.findTakeover(p); err != nil {
 			return nil, err
 		}
+	}
+	if err := j.take(whole.memory, "the result", j.resultArrays(whole, parts)...); err != nil {
+		return nil, err
 	}
 	r := j.assemble(whole.g, parts)
 	r.MatVecs, r.EigenTime, r.ClusterTime = j.matVecs, j.eigenTime, time.Since(j.start)-j.eigenTime

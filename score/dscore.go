@@ -8,6 +8,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
+	"github.com/scorekernel/scorekernel/score/internal/embedding"
 	"github.com/scorekernel/scorekernel/score/quality"
 )
 
@@ -29,23 +30,20 @@ func dScore(j *job, p *part) (*Result, error) {
 		}
 	}
 	out, in := j.ratios(p, left, weights), j.ratios(p, right, weights)
-	var both, points mat.Dense
-	both.Augment(left.Vectors, right.Vectors)
-	vectors := &lanczos.Result{Values: left.Values, Vectors: &both}
-
-	r := j.describe(p, vectors, 2*p.k, &points)
+	both := embedding.Beside(j.space, left.Vectors, right.Vectors)
+	r := j.describe(p, &lanczos.Result{Values: left.Values, Vectors: both}, 2*p.k, nil)
 	r.Vectors = p.k
 	if p.g.Sides() != nil {
 		r.Ratios = out
 		r.Labels, err = j.divideSides(p, out, in)
 		return r, err
 	}
-	points.Augment(out, in)
-	if r.Labels, err = j.kmeans(&points, p.k, j.Starts); err != nil {
+	r.Ratios = embedding.Beside(j.space, out, in)
+	if r.Labels, err = j.kmeans(r.Ratios, p.k, j.Starts); err != nil {
 		return nil, err
 	}
 	if hasDirection(p.g) {
-		err = j.tryLayers(p, r, &both)
+		err = j.tryLayers(p, r, both)
 	}
 	return r, err
 }
@@ -55,9 +53,11 @@ func dScore(j *job, p *part) (*Result, error) {
 // much linked get the same label.
 func (j *job) divideSides(p *part, out, in *mat.Dense) ([]int, error) {
 	labels, second := make([]int, len(p.degree)), p.g.Sides()
+	var sizes [2]int
+	sizes[0], sizes[1] = sideSizes(p.g)
 	for side, points := range []*mat.Dense{out, in} {
-		var nodes []int
-		var rows []float64
+		count := sizes[side]
+		nodes, rows := make([]int, 0, count), make([]float64, 0, count*(p.k-1))
 		for i := range second {
 			if second[i] == (side == 1) {
 				nodes, rows = append(nodes, i), append(rows, points.RawRowView(i)...)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -29,10 +30,17 @@ type part struct {
 	right    *mat.Dense // the right vectors of a singular solution
 	leverage []float64  // of this rank's rows, in the vectors that were clustered first
 	result   *Result
+
+	memory   *memory.Account // of all that belongs to it
+	admitted bool            // The memory for dividing it has been taken.
 }
 
-func (j *job) newPart(g *network.Network, k int) *part {
-	p := &part{g: g, k: k, degree: g.Degrees()}
+func (j *job) newPart(g *network.Network, k int, account *memory.Account) (*part, error) {
+	lo, hi := g.Rows()
+	if err := j.take(account, "the degrees", 8*float64(hi-lo)); err != nil {
+		return nil, err
+	}
+	p := &part{g: g, k: k, degree: g.Degrees(), memory: account}
 	var total [1]float64
 	largest := make([]float64, j.space.Size())
 	j.space.Sum(total[:], len(p.degree), 2, func(part []float64, lo, hi, worker int) {
@@ -45,7 +53,7 @@ func (j *job) newPart(g *network.Network, k int) *part {
 		part[0], largest[worker] = sum, top
 	})
 	p.maxDegree, p.meanDegree = slices.Max(comm.Each(j.ranks, slices.Max(largest))), total[0]/float64(g.Nodes())
-	return p
+	return p, nil
 }
 
 // A problem asks for the k eigenpairs of largest magnitude of the adjacency
@@ -83,6 +91,7 @@ func (j *job) operator(p *part, q problem) (a *kernel.Sparse, err error) {
 		if p.a, err = kernel.NewSparse(len(p.degree), p.g.Nodes(), rowPtr, col, weight, j.Kernel); err != nil {
 			return nil, err
 		}
+		p.memory.Keep(memory.Sum(j.matrixArrays(p, q)))
 	}
 	if !q.normalized {
 		return p.a, nil
@@ -93,7 +102,7 @@ func (j *job) operator(p *part, q problem) (a *kernel.Sparse, err error) {
 
 // scaling returns the diagonal of (D + ridge·I)^(-1/2), with 0 for a degree of 0.
 func (j *job) scaling(degree []float64, ridge float64) []float64 {
-	scale := hugepage.Dirty[float64](len(degree))
+	scale := hugepage.Make[float64](len(degree))
 	j.space.Rows(len(degree), 8, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			if scale[i] = 0; degree[i] > 0 {
@@ -110,7 +119,11 @@ func (j *job) solve(p *part, q problem) (*lanczos.Result, error) {
 		return p.solution, nil
 	}
 	defer func(start time.Time) { j.eigenTime += time.Since(start) }(time.Now())
-	p.solution = nil
+	p.memory.Drop(p.solutionBytes())
+	p.solution, p.right = nil, nil
+	if err := j.foresee(p, q); err != nil {
+		return nil, err
+	}
 	solver := j.pairs
 	if q.singular {
 		solver = j.triplets
@@ -121,7 +134,8 @@ func (j *job) solve(p *part, q problem) (*lanczos.Result, error) {
 	}
 	j.matVecs += eig.MatVecs
 	p.solved, p.solution = q, eig
-	return eig, nil
+	p.memory.Keep(p.solutionBytes())
+	return eig, j.admit(p, q)
 }
 
 // pairs solves a symmetric problem.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -22,6 +23,7 @@ type job struct {
 	ranks  comm.Group
 	start  time.Time
 
+	clusters  bool // It goes on from the vectors to communities.
 	matVecs   int
 	eigenTime time.Duration
 }
@@ -37,15 +39,26 @@ func do[R any](ctx context.Context, g *network.Network, k int, o Options, f func
 	if err != nil {
 		return nil, err
 	}
-	defer j.space.Rest()
-	whole := j.newPart(g, k)
+	return space.Run(ctx, j.space, func() (*R, error) {
+		j.Kernel.Budget = memory.As[kernel.Budget](j.space.Memory)
+		whole, err := j.begin(g, k)
+		if err != nil {
+			return nil, err
+		}
+		return f(j, whole)
+	})
+}
+
+// begin returns all of g as a part.
+func (j *job) begin(g *network.Network, k int) (*part, error) {
+	whole, err := j.newPart(g, k, j.space.Memory.Open())
+	if err != nil {
+		return nil, err
+	}
 	if math.IsInf(whole.meanDegree, 0) || math.IsInf(whole.maxDegree*(1+j.Delta), 0) {
 		return nil, fmt.Errorf("%w: the degrees overflow; scale the weights or Delta down", kernel.ErrNotFinite)
 	}
-	if err := j.space.Err(ctx); err != nil {
-		return nil, err
-	}
-	return f(j, whole)
+	return whole, j.space.Err(j.ctx)
 }
 
 func newJob(ctx context.Context, g *network.Network, k int, o Options) (*job, error) {

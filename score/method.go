@@ -50,22 +50,24 @@ type method struct {
 	// run divides a connected part into p.k ≥ 2 communities. It returns the
 	// labels of this rank's rows, and the other fields that describe a part.
 	run func(j *job, p *part) (*Result, error)
+	// copies is how many arrays as large as its vectors it makes from them.
+	copies int
 	Traits
 }
 
 // methods is in the order in which help lists them.
 var methods = []method{
-	{ScorePlus, "score+", laplacian, scorePlus, Traits{
+	{ScorePlus, "score+", laplacian, scorePlus, 1, Traits{
 		Summary: "SCORE+ of Jin, Ke and Luo, made for weak signals", Distributed: true, Delta: true}},
-	{Score, "score", adjacency, plainScore, Traits{
+	{Score, "score", adjacency, plainScore, 1, Traits{
 		Summary: "the original SCORE", Distributed: true}},
-	{Robust, "robust", roughRidge, robust, Traits{
+	{Robust, "robust", roughRidge, robust, 1, Traits{
 		Summary: "a spectral start refined under the block model; try it on unfamiliar networks", UnitRows: true, Confidence: true}},
-	{RSC, "rsc", meanRidge, rsc, Traits{
+	{RSC, "rsc", meanRidge, rsc, 1, Traits{
 		Summary: "regularised spectral clustering", Distributed: true, UnitRows: true}},
-	{Mixed, "mixed", adjacency, mixedScore, Traits{
+	{Mixed, "mixed", adjacency, mixedScore, 2, Traits{
 		Summary: "Mixed-SCORE, which gives each node a share in each community", Memberships: true}},
-	{DScore, "dscore", directedRidge, dScore, Traits{
+	{DScore, "dscore", directedRidge, dScore, 7, Traits{
 		Summary: "D-SCORE, which uses the direction of the edges, or the sides of a two-mode network", Directed: true}},
 }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/score/internal/simplex"
 )
 
@@ -27,7 +28,7 @@ func mixedScore(j *job, p *part) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Memberships, err = memberships(r.Ratios, corners, eig.Values); err != nil {
+	if r.Memberships, err = memberships(j.space, r.Ratios, corners, eig.Values); err != nil {
 		return nil, noSimplex(p.k, err)
 	}
 	r.Labels = make([]int, len(p.degree))
@@ -46,7 +47,7 @@ func (j *job) findCorners(points *mat.Dense) (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	corners, err := simplex.Corners(simplex.Medians(points, labels, centers))
+	corners, err := simplex.Corners(j.space, simplex.Medians(j.space, points, labels, centers))
 	if err != nil {
 		return nil, noSimplex(dim+1, err)
 	}
@@ -62,7 +63,7 @@ func noSimplex(k int, cause error) error {
 //
 // That takes every community's inside rate as 1. If one is 0, as in a bipartite
 // network, no b exists, and the weights themselves are returned.
-func memberships(points, corners *mat.Dense, values []float64) (*mat.Dense, error) {
+func memberships(s *space.Space, points, corners *mat.Dense, values []float64) (*mat.Dense, error) {
 	const zero = 1e-6 // relative to λ₁, above the error of the eigenvectors
 	scale := ones(len(values))
 	for c := range scale {
@@ -70,9 +71,9 @@ func memberships(points, corners *mat.Dense, values []float64) (*mat.Dense, erro
 			scale[c] += values[i+1] / values[0] * v * v
 		}
 		if scale[c] <= zero {
-			return simplex.Mixtures(points, corners, ones(len(values)))
+			return simplex.Mixtures(s, points, corners, ones(len(values)))
 		}
 		scale[c] = math.Sqrt(scale[c])
 	}
-	return simplex.Mixtures(points, corners, scale)
+	return simplex.Mixtures(s, points, corners, scale)
 }

@@ -69,15 +69,15 @@ func TestMixedRecoversNoiselessOmega(t *testing.T) {
 	for c := range k {
 		exact.SetRow(c, points.RawRowView(slices.Index(mat.Col(nil, c, m.Memberships), 1)))
 	}
-	if got, err := memberships(points, exact, values); err != nil || !mat.EqualApprox(got, m.Memberships, 1e-12) {
+	if got, err := memberships(s, points, exact, values); err != nil || !mat.EqualApprox(got, m.Memberships, 1e-12) {
 		t.Errorf("the exact corners do not give Π; error %v", err)
 	}
 
-	found, err := (&job{ctx: t.Context()}).findCorners(points)
+	found, err := (&job{ctx: t.Context(), space: s}).findCorners(points)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := memberships(points, found, values); err != nil || shareError(m.Memberships, got) > 1e-12 {
+	if got, err := memberships(s, points, found, values); err != nil || shareError(m.Memberships, got) > 1e-12 {
 		t.Errorf("found the corners %v, want %v; error %v", found, exact, err)
 	}
 }
@@ -136,7 +136,8 @@ func TestMixedOnSmallNetworks(t *testing.T) {
 
 func TestMixedNeedsASimplex(t *testing.T) {
 	line := mat.NewDense(4, 2, []float64{0, 0, 1, 1, 2, 2, 3, 3})
-	if _, err := (&job{ctx: t.Context()}).findCorners(line); !errors.Is(err, ErrInvalid) {
+	s, _ := space.New(kernel.Config{Threads: 1})
+	if _, err := (&job{ctx: t.Context(), space: s}).findCorners(line); !errors.Is(err, ErrInvalid) {
 		t.Errorf("got %v, want ErrInvalid", err)
 	}
 }

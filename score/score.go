@@ -81,7 +81,7 @@ type Options struct {
 
 	// Progress, if not nil, is called often from the calling goroutine.
 	Progress func(Progress) `json:"-"`
-	// Kernel chooses the back end and threads. The ranks are the network's.
+	// Kernel chooses the back end, threads and memory budget. The ranks are the network's.
 	Kernel kernel.Config
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/internal/blockmodel"
@@ -146,6 +147,9 @@ func (s *searcher) otherStarts() error {
 			width := min(columns(multiple), usable)
 			if width == last {
 				continue
+			}
+			if err := s.take(p.memory, "a further start", footprint.Vectors(len(p.degree), width), footprint.Vectors(len(p.degree), 2)); err != nil {
+				return err
 			}
 			start := s.describe(p, eig, width, embedding.UnitRows(s.space, eig.Vectors, eig.Values[:width]))
 			if start.Labels, err = s.kmeans(start.Ratios, p.k, cmp.Or(s.Starts, s.starts)); err != nil {

@@ -1,8 +1,7 @@
 package score
 
 import (
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -59,6 +58,9 @@ func arcs(g *network.Network) (rowPtr []int, col []int32, weight []float64) {
 		return allPtr, allCol, allWeight
 	}
 	rowPtr, col = make([]int, len(allPtr)), make([]int32, 0, g.Edges())
+	if allWeight != nil {
+		weight = make([]float64, 0, g.Edges())
+	}
 	for i, second := range g.Sides() {
 		if lo, hi := allPtr[i], allPtr[i+1]; !second {
 			if col = append(col, allCol[lo:hi]...); allWeight != nil {
@@ -80,9 +82,18 @@ func (j *job) triplets(p *part, q problem) (*lanczos.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	stage := p.memory.Open()
+	defer stage.Close()
+	stage.Keep(memory.Sum(j.matrixArrays(p, q)))
 	one, out, in := ones(n), make([]float64, n), make([]float64, n)
 	a.Apply(out, one)
-	a.ApplyTrans(mat.NewDense(n, 1, in), mat.NewDense(n, 1, one))
+	for e, to := range col {
+		if weight == nil {
+			in[to]++
+		} else {
+			in[to] += weight[e]
+		}
+	}
 	svd, err := lanczos.SVD(j.ctx, a.Scaled(j.scaling(out, q.ridge), j.scaling(in, q.rightRidge)), q.k, lanczos.SVDOptions{
 		Tol: q.tol, Seed: j.Seed, Kernel: j.Kernel,
 		Progress: func(s lanczos.Progress) { j.report("finding singular vectors", s.MatVecs) },

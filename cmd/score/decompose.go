@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -82,7 +81,7 @@ func (d *decomposition) libraryTol(cmd *cobra.Command) float64 {
 	return d.tol
 }
 
-// admit checks that the vectors of m fit in memory, and returns those of --start,
+// admit checks that m has enough vectors, and returns those of --start,
 // or nil. Each has an entry for each column of m.
 func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matrix) (*mat.Dense, error) {
 	if d.k > m.Rows {
@@ -90,17 +89,11 @@ func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matri
 	} else if d.k > m.Cols {
 		return nil, inFile(path, fmt.Errorf("-k %d is more than its %s", d.k, counted(m.Cols, "column")))
 	}
-	// The basis lies on the shorter side, and the result has the longer too.
-	short, long := float64(min(m.Rows, m.Cols)), float64(max(m.Rows, m.Cols))
-	basis := min(float64(cmp.Or(d.basis, 2*d.k)), short)
-	if err := d.fits("the Lanczos vectors", 8*(basis*short+float64(d.k)*long)); err != nil {
-		return nil, inFile(path, err)
-	}
 	if d.start.filename == "" {
 		return nil, nil
 	}
 	defer d.meter("reading", 0).Stop()
-	return d.start.read(ctx, m.Cols)
+	return d.start.read(ctx, d.job, m.Cols)
 }
 
 // unfinished returns the advice for err if the budget ran out, or "".

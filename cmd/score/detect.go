@@ -154,7 +154,7 @@ func (d *detection) run(ctx context.Context) error {
 		}
 	}
 	var found *score.Result
-	err = d.solver.solve(d.job, &r.Input, d.k, func(o score.Options) (err error) {
+	err = d.solver.solve(d.job, &r.Input, func(o score.Options) (err error) {
 		found, err = score.Detect(ctx, g, d.k, o)
 		return err
 	})
@@ -192,7 +192,7 @@ func (d *detection) run(ctx context.Context) error {
 
 func (d *detection) chooseK(ctx context.Context, g *network.Network) error {
 	start := time.Now()
-	return d.solver.solve(d.job, &d.report.Input, 1, func(o score.Options) error {
+	return d.solver.solve(d.job, &d.report.Input, func(o score.Options) error {
 		o.CountWeights = true // There are none without --weighted.
 		c, err := score.ChooseK(ctx, g, o)
 		if err != nil {

@@ -158,6 +158,10 @@ func (e *eigenproblem) read(ctx context.Context, path string) (*netfile.Matrix, 
 		e.vectors.name = func(line []byte, i int) []byte { return e.names.appendName(line, g.Name(i)) }
 		e.names.warn(e.job, g)
 	}
+	entries := 2*float64(g.Edges()) + float64(g.Nodes())
+	if err := e.fits("the Laplacian", 16*float64(g.Nodes()), 4*entries, 8*entries); err != nil {
+		return nil, inFile(path, err)
+	}
 	return laplacian(g, e.laplacian.value == "normalized"), nil
 }
 

@@ -18,6 +18,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/dataset"
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile"
 )
 
@@ -132,7 +133,7 @@ func TestVectorsComeBackAndSaveWork(t *testing.T) {
 	for _, name := range []string{"v.csv", "v.mtx", "v.npy", "v.CSV.gz", "v.csv.zst", "v.npy.zst"} {
 		file := vectorFile{filename(filepath.Join(t.TempDir(), name))}
 		cold := solved(t, slices.Concat(problem, []string{"--vectors", file.String()})...)
-		v, err := file.read(t.Context(), n)
+		v, err := file.read(t.Context(), newJob(kernel.Ranks{}), n)
 		if err != nil {
 			t.Fatal(err)
 		}

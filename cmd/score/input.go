@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -13,9 +12,6 @@ import (
 
 	"github.com/scorekernel/scorekernel/score/netfile"
 )
-
-// largeNetwork is the number of edges from which the reader's garbage matters.
-const largeNetwork = 1 << 20
 
 // An input is the network that a command reads, and the flags that say how.
 type input struct {
@@ -71,7 +67,7 @@ func (in *input) prepare(j *job, path string) error {
 	if in.decimal.value != "auto" {
 		in.options.Decimal = in.decimal.value
 	}
-	in.options.Threads, in.options.Ranks = j.threads, j.ranks
+	in.options.Threads, in.options.Ranks, in.options.Budget = j.threads, j.ranks, j.config().Budget
 	j.protect(path, string(in.truth))
 	return nil
 }
@@ -117,8 +113,10 @@ func (in *input) read(ctx context.Context, j *job) (f *netfile.File, err error) 
 	if err = j.agree(err); err != nil {
 		return nil, err
 	}
-	if f.Network.Edges() >= largeNetwork {
-		debug.FreeOSMemory() // Otherwise the solver's memory comes on top of the reader's.
+	// Describing it takes its components.
+	n := float64(f.Network.Nodes())
+	if err := j.fits("the components of the network", 4*n, 8*n, 8*n, 4*n); err != nil {
+		return nil, inFile(in.path, err)
 	}
 	return f, nil
 }
@@ -149,7 +147,7 @@ func (in *input) readTruth(ctx context.Context, j *job, f *netfile.File) (labels
 
 func (in *input) findTruth(ctx context.Context, f *netfile.File) (*netfile.Labels, error) {
 	name := string(in.truth)
-	options := netfile.LabelOptions{Column: in.truthColumn, Encoding: in.options.Encoding}
+	options := netfile.LabelOptions{Column: in.truthColumn, Encoding: in.options.Encoding, Budget: in.options.Budget}
 	if name == "-" {
 		return f.ReadLabels(ctx, os.Stdin, displayName(name), options)
 	}

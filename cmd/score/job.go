@@ -2,10 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"time"
 
 	"golang.org/x/term"
@@ -30,6 +30,7 @@ type job struct {
 	outputs        outfile.Set
 	started        bool // The command line has been parsed.
 	warnings       []string
+	budget         *memory.Account
 
 	// The flags of every command.
 	backend choice
@@ -39,7 +40,7 @@ type job struct {
 }
 
 func newJob(ranks kernel.Ranks) *job {
-	j := &job{ranks: ranks, stdout: io.Discard, stderr: io.Discard, warnings: []string{}}
+	j := &job{ranks: ranks, stdout: io.Discard, stderr: io.Discard, warnings: []string{}, budget: memory.NewOwned(debug.FreeOSMemory)}
 	for _, b := range kernel.Backends() {
 		j.backend.names = append(j.backend.names, b.String())
 	}
@@ -54,7 +55,7 @@ func newJob(ranks kernel.Ranks) *job {
 }
 
 func (j *job) config() kernel.Config {
-	cfg := kernel.Config{Backend: kernel.Backends()[j.backend.index()], Threads: j.threads}
+	cfg := kernel.Config{Backend: kernel.Backends()[j.backend.index()], Threads: j.threads, Budget: memory.As[kernel.Budget](j.budget)}
 	if cfg.Threads == 0 {
 		cfg.Threads = runtime.GOMAXPROCS(0)
 	}
@@ -71,7 +72,7 @@ func (j *job) onRoot(f func() error) error {
 }
 
 // agree returns an error on every rank if one of them has met any.
-func (j *job) agree(err error) error { return comm.Of(j.ranks).Agree(err, errUsage) }
+func (j *job) agree(err error) error { return comm.Of(j.ranks).Agree(err, errUsage, kernel.ErrMemory) }
 
 // alone refuses to do what under MPI.
 func (j *job) alone(what string) error {
@@ -134,12 +135,7 @@ func (j *job) meter(stage string, total int64) *progress.Meter {
 	return progress.Start(j.terminal, stage, total)
 }
 
-// fits refuses work that needs more bytes on one rank than it can have,
-// which the Go runtime would answer with a crash.
-func (j *job) fits(what string, bytes float64) error {
-	var err error
-	if have := memory.Available(); bytes > have {
-		err = fmt.Errorf("%s would need at least %.2f GiB of memory, and %.2f are free", what, bytes/(1<<30), have/(1<<30))
-	}
-	return j.agree(err)
+// fits refuses arrays of the command's own for which a rank has no room.
+func (j *job) fits(what string, arrays ...float64) error {
+	return j.agree(j.budget.Check(what, arrays...))
 }

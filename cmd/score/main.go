@@ -20,9 +20,11 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 )
 
@@ -32,6 +34,9 @@ const (
 )
 
 func main() {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(memory.Ceiling()) // The collector knows of no limit by itself.
+	}
 	status := 0
 	// The message is printed before MPI ends, since a launcher may kill rank 0
 	// as soon as another rank has left.

@@ -25,11 +25,11 @@ const doubleSkew, singleSkew = 1e-14, entries.SingleSkew
 
 // readMatrix reads a matrix, and describes it in the summary under topic.
 func (j *job) readMatrix(ctx context.Context, topic, path string) (m *netfile.Matrix, err error) {
-	meter := j.meter("reading", 0)
+	meter, o := j.meter("reading", 0), netfile.MatrixOptions{Budget: j.config().Budget}
 	if path == "-" {
-		m, err = netfile.ReadMatrix(ctx, os.Stdin, displayName(path))
+		m, err = o.Read(ctx, os.Stdin, displayName(path))
 	} else {
-		m, err = netfile.OpenMatrix(ctx, path)
+		m, err = o.Open(ctx, path)
 	}
 	if meter.Stop(); err == nil {
 		j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), "nonzero"))

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -131,12 +130,8 @@ func (s *simulation) sample(ctx context.Context) (m dcbm.Model, err error) {
 	if s.experiment {
 		degree = 4 * math.Log(n) // a little under the truth
 	}
-	// The sampler's list and the network each take 8 bytes an edge.
-	perNode := 8*min(degree, n) + 40
-	if s.design.Mixed > 0 {
-		perNode += 16 * float64(s.k)
-	}
-	if err := s.fits(fmt.Sprintf("%d nodes of mean degree %.0f", s.design.Nodes, degree), n*perNode); err != nil {
+	// The library would find this out only after it has drawn the model.
+	if err := s.fits("the network", 4*n*min(degree, n), 4*n*min(degree, n), 40*n); err != nil {
 		return m, err
 	}
 	defer s.meter("sampling", 0).Stop()

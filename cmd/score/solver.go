@@ -22,13 +22,8 @@ func (s *solver) addFlags(flags *pflag.FlagSet) {
 	flags.Var(tolerance(&s.options.Tol), "tol", "tolerance of the eigensolver, relative to the largest eigenvalue")
 }
 
-// solve calls f, which finds about k eigenvectors of the network that d
-// describes, and shows its progress.
-func (s *solver) solve(j *job, d *description, k int, f func(score.Options) error) error {
-	rows := d.LargestComponent / j.ranks.Size()
-	if err := j.fits(fmt.Sprintf("-k %d", k), eigenvectorBytes(rows, min(k, d.LargestComponent))); err != nil && k <= d.Nodes {
-		return err
-	}
+// solve calls f, which works on the network that d describes, and shows its progress.
+func (s *solver) solve(j *job, d *description, f func(score.Options) error) error {
 	meter := j.meter("preparing", 0)
 	defer meter.Stop()
 	o := s.options
@@ -52,7 +47,3 @@ func inFile(path string, err error) error { return advised(path, err, "") }
 func advised(path string, err error, advice string) error {
 	return &failure.Error{Package: displayName(path), Err: failure.Cause(err), Advice: advice}
 }
-
-// eigenvectorBytes returns the least memory that finding k eigenvectors takes:
-// the vectors, and a basis with as many.
-func eigenvectorBytes(rows, k int) float64 { return 2 * 8 * float64(rows) * float64(k) }

@@ -95,7 +95,7 @@ func (d *diagnosis) run(ctx context.Context) error {
 		return err
 	}
 	r := &d.result
-	err = d.solver.solve(d.job, &about, r.K, func(o score.Options) error {
+	err = d.solver.solve(d.job, &about, func(o score.Options) error {
 		options := score.SpectrumOptions{
 			Adjacency: d.matrix.value == "adjacency",
 			Delta:     o.Delta, Threshold: o.Threshold, Tol: o.Tol, Seed: o.Seed, Progress: o.Progress, Kernel: o.Kernel,

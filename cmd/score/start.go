@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strconv"
 
 	"gonum.org/v1/gonum/mat"
@@ -17,10 +18,10 @@ import (
 )
 
 // read returns the vectors in f, each of which must have so many entries.
-func (f *vectorFile) read(ctx context.Context, entries int) (*mat.Dense, error) {
-	open := netfile.OpenMatrix
+func (f *vectorFile) read(ctx context.Context, j *job, entries int) (*mat.Dense, error) {
+	open := netfile.MatrixOptions{Budget: j.config().Budget}.Open
 	if format, _ := outfile.Suffixes(f.String()); format == ".csv" {
-		open = openVectorCSV
+		open = j.openVectorCSV
 	}
 	m, err := open(ctx, f.String())
 	switch {
@@ -28,6 +29,9 @@ func (f *vectorFile) read(ctx context.Context, entries int) (*mat.Dense, error) 
 		return nil, err
 	case m.Rows != entries || m.Cols < 1 || m.Cols > entries:
 		return nil, fmt.Errorf("%s: the vectors of --start are %d × %d, want columns of %d entries", f, m.Rows, m.Cols, entries)
+	}
+	if err := j.fits("the vectors of --start", 8*float64(m.Rows)*float64(m.Cols)); err != nil {
+		return nil, inFile(f.String(), err)
 	}
 	dense := mat.NewDense(m.Rows, m.Cols, nil)
 	for i := range m.Rows {
@@ -39,12 +43,23 @@ func (f *vectorFile) read(ctx context.Context, entries int) (*mat.Dense, error) 
 }
 
 // openVectorCSV reads what writeCSV wrote. It skips the column of names.
-func openVectorCSV(ctx context.Context, path string) (*netfile.Matrix, error) {
+func (j *job) openVectorCSV(ctx context.Context, path string) (*netfile.Matrix, error) {
+	if info, err := os.Stat(path); err == nil {
+		if err := j.fits("the vectors of --start", 2*float64(info.Size())); err != nil {
+			return nil, inFile(path, err)
+		}
+	}
 	text, err := outfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	table, m, skip := csv.NewReader(bytes.NewReader(text)), &netfile.Matrix{RowPtr: []int{0}}, 0
+	rows := bytes.Count(text, []byte{'\n'}) + 1
+	most := rows + bytes.Count(text, []byte{','})
+	if err := j.fits("the vectors of --start", 8*float64(rows), 4*float64(most), 8*float64(most)); err != nil {
+		return nil, inFile(path, err)
+	}
+	table, skip := csv.NewReader(bytes.NewReader(text)), 0
+	m := &netfile.Matrix{RowPtr: make([]int, 1, rows+1), Col: make([]int32, 0, most), Val: make([]float64, 0, most)}
 	for line := 1; ctx.Err() == nil; line++ {
 		cells, err := table.Read()
 		if errors.Is(err, io.EOF) {
@@ -58,12 +73,12 @@ func openVectorCSV(ctx context.Context, path string) (*netfile.Matrix, error) {
 			}
 			continue
 		}
-		for j, cell := range cells[skip:] {
+		for col, cell := range cells[skip:] {
 			x, err := strconv.ParseFloat(cell, 64)
 			if err != nil || !space.Finite(x) {
 				return nil, fmt.Errorf("%s:%d: %.40q is not a finite number", path, line, cell)
 			}
-			m.Col, m.Val = append(m.Col, int32(j)), append(m.Val, x)
+			m.Col, m.Val = append(m.Col, int32(col)), append(m.Val, x)
 		}
 		m.Rows, m.Cols, m.RowPtr = m.Rows+1, len(cells)-skip, append(m.RowPtr, len(m.Col))
 	}

@@ -17,9 +17,13 @@ type Dense interface {
 	// SymEig sets values to the ascending eigenvalues of the symmetric,
 	// row-major matrix a, whose entries are finite and scaled to about 1. It
 	// overwrites row i of a with a unit eigenvector of values[i], and reports
-	// whether it converged.
-	SymEig(values, a []float64) bool
+	// whether it converged. It overwrites work, which has SymEigWork numbers. It
+	// gives up soon after halted returns an error.
+	SymEig(values, a, work []float64, halted func() error) bool
 }
+
+// SymEigWork returns the scratch space of SymEig for a matrix of order n.
+func SymEigWork(n int) int { return n*Stride(n) + 2*n*Stride((n+1)/2) + (min(n, 64)+6)*n + 1 }
 
 // A Blocking cuts the v of a product into blocks of Depth vectors by Rows entries.
 // Each stays in L2 while a loop passes over it, once for every few vectors of the

@@ -34,7 +34,7 @@ type Result struct {
 type Counter interface {
 	// Count counts the eigenvalues beyond ±o.Threshold, each as often as it occurs.
 	// It can miss one that is within about 0.2% of the threshold. It fails if ctx
-	// ends or the operator gives a number that is not finite.
+	// ends, memory runs out or the operator gives a number that is not finite.
 	Count(ctx context.Context, o Options) (*Result, error)
 }
 

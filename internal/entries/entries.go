@@ -4,6 +4,8 @@ package entries
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,47 +13,84 @@ import (
 	"github.com/james-bowman/sparse"
 	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/scorekernel/scorekernel/internal/memory"
 )
 
 // CSR returns the nonzero entries of m with the columns of each row ascending
-// and repeats added. An error means that m's storage is inconsistent.
-func CSR(m mat.Matrix) (rowPtr []int, col []int32, val []float64, err error) {
+// and repeats added. It takes their memory from the account, and stops when the
+// context of that does. Any other error wraps invalid, and means that m's storage is inconsistent.
+func CSR(m mat.Matrix, account *memory.Account, invalid error) (rowPtr []int, col []int32, val []float64, err error) {
+	ctx := account.Context()
+	defer func() {
+		if err != nil && !errors.Is(err, memory.ErrShort) && !errors.Is(err, ctx.Err()) {
+			err = fmt.Errorf("%w: %w", invalid, err)
+		}
+	}()
 	r, c := m.Dims()
 	if r < 0 || c < 0 || c > math.MaxInt32 {
 		return nil, nil, nil, fmt.Errorf("the matrix is %d×%d; sizes run from 0, and to 2³¹−1 columns", r, c)
 	}
 	each, err := walker(m)
+	if err == nil {
+		err = account.Take(what, 8*float64(r), 8*float64(r))
+	}
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	rowPtr, col, val = Collect(r, func(f visit) {
+	checked := func(f visit) {
+		var visits uint16
 		each(func(i, j int, v float64) {
-			if uint(i) < uint(r) && uint(j) < uint(c) {
+			if visits++; visits == 0 && err == nil {
+				err = ctx.Err()
+			}
+			if uint(i) < uint(r) && uint(j) < uint(c) && err == nil {
 				f(i, j, v)
 			} else if err == nil {
 				err = fmt.Errorf("entry (%d, %d) is outside the %d×%d matrix", i, j, r, c)
 			}
 		})
-	})
+	}
+	next := count(r, checked)
+	if err == nil {
+		err = account.Take(what, 4*float64(next[r]), 8*float64(next[r]))
+	}
 	if err != nil {
+		return nil, nil, nil, err
+	}
+	rowPtr, col, val = fill(ctx, next, checked)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, nil, nil, err
 	}
 	return rowPtr, col, val, nil
 }
 
+const what = "the entries of the matrix"
+
 // Collect is like CSR for the entries of r rows that each visits. It calls each twice.
 func Collect(r int, each func(visit)) (rowPtr []int, col []int32, val []float64) {
+	return fill(context.Background(), count(r, each), each)
+}
+
+// count returns where each row starts.
+func count(r int, each func(visit)) []int {
 	next := make([]int, r+1)
 	each(func(i, _ int, _ float64) { next[i+1]++ })
 	for i := range r {
 		next[i+1] += next[i]
 	}
+	return next
+}
+
+// fill stores the entries, and uses up next. If ctx ends, the result is of no use.
+func fill(ctx context.Context, next []int, each func(visit)) (rowPtr []int, col []int32, val []float64) {
+	r := len(next) - 1
 	rowPtr, col, val = slices.Clone(next), make([]int32, next[r]), make([]float64, next[r])
 	each(func(i, j int, v float64) {
 		col[next[i]], val[next[i]] = int32(j), v
 		next[i]++
 	})
-	n := merge(rowPtr, col, val)
+	n := merge(ctx, rowPtr, col, val)
 	return rowPtr, col[:n], val[:n]
 }
 
@@ -119,13 +158,13 @@ func checkCompressed(m *blas.SparseMatrix) error {
 
 // merge sorts each row, adds repeats and drops zeros, in place. It returns the
 // number of entries left.
-func merge(rowPtr []int, col []int32, val []float64) (n int) {
+func merge(ctx context.Context, rowPtr []int, col []int32, val []float64) (n int) {
 	type entry struct {
 		col int32
 		val float64
 	}
 	var row []entry
-	for i := range len(rowPtr) - 1 {
+	for i := 0; i < len(rowPtr)-1 && (i%1024 != 0 || ctx.Err() == nil); i++ {
 		row = row[:0]
 		for k := rowPtr[i]; k < rowPtr[i+1]; k++ {
 			row = append(row, entry{col[k], val[k]})

@@ -21,11 +21,12 @@ func Unsymmetric(rowPtr []int, val []float64, tol float64) func(i, j int, differ
 		if difference == 0 {
 			return false
 		} else if roots == nil {
-			for row := range len(rowPtr) - 1 {
-				roots = append(roots, math.Sqrt(floats.Norm(val[rowPtr[row]:rowPtr[row+1]], math.Inf(1))))
+			roots = make([]float64, len(rowPtr)-1)
+			for row := range roots {
+				roots[row] = math.Sqrt(floats.Norm(val[rowPtr[row]:rowPtr[row+1]], math.Inf(1)))
 			}
-			sorted := slices.DeleteFunc(slices.Sorted(slices.Values(roots)), func(x float64) bool { return x == 0 })
-			if len(sorted) > 0 {
+			sorted := slices.DeleteFunc(slices.Clone(roots), func(x float64) bool { return x == 0 })
+			if slices.Sort(sorted); len(sorted) > 0 {
 				least = sorted[min(len(sorted)/10+1, len(sorted)-1)]
 			}
 		}

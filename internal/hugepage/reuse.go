@@ -16,21 +16,25 @@ var discarded struct {
 // Discard offers s, which nothing may use again, to a later call of Reuse.
 func Discard(s []float64) {
 	const most = 16
+	if cap(s) == 0 {
+		return
+	}
 	discarded.Lock()
 	defer discarded.Unlock()
 	discarded.arrays = append(discarded.arrays[max(0, len(discarded.arrays)+1-most):], weak.Make(&s))
 }
 
-// Reuse is Dirty, but takes a discarded array of about that size if there is one.
-// Its pages need no faults, and may still be in the caches.
+// Reuse is Make for an array that is written before it is read. It takes a discarded one
+// of about that size if there is one, which need not be cleared and may still be in the caches.
 func Reuse(n int) []float64 {
 	discarded.Lock()
-	defer discarded.Unlock()
 	for i, p := range slices.Backward(discarded.arrays) {
-		if s := p.Value(); s != nil && n <= cap(*s) && cap(*s) <= 2*n {
+		if s := p.Value(); s != nil && n <= cap(*s) && cap(*s) <= n+n/4+1<<15 {
 			discarded.arrays = slices.Delete(discarded.arrays, i, i+1)
-			return poison((*s)[:n])
+			discarded.Unlock()
+			return (*s)[:n]
 		}
 	}
-	return Dirty[float64](n)
+	discarded.Unlock()
+	return Make[float64](n)
 }

@@ -1,6 +1,8 @@
 package space
 
 import (
+	"context"
+
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
@@ -15,8 +17,10 @@ type Native interface {
 	// Cost estimates the time of a product with so many vectors on this rank, in
 	// the unit of Threaded, from the layout alone.
 	Cost(vectors int, rough bool) int
-	// Transpose returns Aᵀ.
-	Transpose() Native
+	// Transpose returns Aᵀ, on one rank. It fails only if ctx ends. TransposeBytes is the
+	// arrays that it would allocate.
+	Transpose(ctx context.Context) (Native, error)
+	TransposeBytes() []float64
 }
 
 // A Resident is a matrix that lies in the caches of a team which is awake. A product

@@ -4,7 +4,6 @@
 package space
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
@@ -44,21 +44,25 @@ const (
 )
 
 // A Space runs loops over rows for one goroutine, which must call Rest when
-// it is done.
+// it is done, unless it works under Run.
 type Space struct {
 	backend.Primitives
 	*parallel.Team
 	Ranks comm.Group
 
-	partials []float64
-	scratch  [][]float64 // for each worker
+	call
+	budget *memory.Account // or nil
+
+	partials, dense []float64
+	scratch         [][]float64 // for each worker
 }
 
 // New returns the space that a kernel.Config describes.
-func New[B backend.Holder, R comm.Holder](cfg struct {
+func New[B backend.Holder, R comm.Holder, M memory.Holder](cfg struct {
 	Backend B
 	Threads int
 	Ranks   R
+	Budget  M
 },
 ) (*Space, error) {
 	p, threads, ranks := backend.Of(cfg.Backend), cfg.Threads, comm.Of(cfg.Ranks)
@@ -69,29 +73,24 @@ func New[B backend.Holder, R comm.Holder](cfg struct {
 	if err = ranks.Agree(err, ErrInvalid); err != nil {
 		return nil, err
 	}
-	return on(p, parallel.NewTeam(threads), ranks), nil
+	return (&Space{Primitives: p, budget: memory.Of(cfg.Budget)}).on(parallel.NewTeam(threads), ranks), nil
 }
 
-func on(p backend.Primitives, team *parallel.Team, ranks comm.Group) *Space {
-	return &Space{Primitives: p, Team: team, Ranks: ranks, scratch: make([][]float64, team.Size())}
+func (s *Space) on(team *parallel.Team, ranks comm.Group) *Space {
+	return &Space{Primitives: s.Primitives, Team: team, Ranks: ranks, call: s.call, budget: s.budget, scratch: make([][]float64, team.Size())}
 }
 
-// Local returns a space with s's back end and threads, and one rank.
-func (s *Space) Local() *Space { return on(s.Primitives, s.Team, comm.Group{}) }
+// Local returns a space with s's back end, call and threads, and one rank.
+func (s *Space) Local() *Space { return s.on(s.Team, comm.Group{}) }
 
-// Serial returns a space with s's back end, one thread and one rank.
-func (s *Space) Serial() *Space {
-	return on(s.Primitives, parallel.NewTeam(1), comm.Group{})
-}
-
-// Err returns the error of ctx, on all ranks if any has one.
-func (s *Space) Err(ctx context.Context) error { return s.Ranks.Agree(ctx.Err()) }
+// Serial returns a space with s's back end and call, one thread and one rank.
+func (s *Space) Serial() *Space { return s.on(parallel.NewTeam(1), comm.Group{}) }
 
 // Rows calls f for the blocks of n rows, each of which costs about cost.
 func (s *Space) Rows(n, cost int, f func(lo, hi, worker int)) {
 	size, chunks := split(n, maxChunks)
 	s.Spread(chunks, n*cost, func(chunk, worker int) {
-		for lo := chunk * size; lo < min(n, (chunk+1)*size); lo += Block {
+		for lo := chunk * size; lo < min(n, (chunk+1)*size) && (cost < wide || s.Halted() == nil); lo += Block {
 			f(lo, min(lo+Block, n), worker)
 		}
 	})
@@ -112,7 +111,7 @@ func (s *Space) Sum(dst []float64, n, cost int, f func(sum []float64, lo, hi, wo
 	s.Spread(chunks, n*cost, func(chunk, worker int) {
 		total, sum := slot(chunk*stride), slot(chunks*stride+worker*apart+512)
 		clear(total)
-		for lo := chunk * size; lo < min(n, (chunk+1)*size); lo += Block {
+		for lo := chunk * size; lo < min(n, (chunk+1)*size) && (cost < wide || s.Halted() == nil); lo += Block {
 			clear(sum)
 			f(sum, lo, min(lo+Block, n), worker)
 			floats.Add(total, sum)

@@ -9,11 +9,10 @@ import (
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 )
 
-// NewPanel returns count vectors of this rank's rows, which start with any
-// values.
+// NewPanel returns count vectors of this rank's rows, which are 0.
 func NewPanel(rows, count int) backend.Panel {
 	stride := backend.Stride(rows)
-	return backend.Panel{Data: hugepage.Reuse(count * stride), Len: rows, Count: count, Stride: stride}
+	return backend.Panel{Data: hugepage.Make[float64](count * stride), Len: rows, Count: count, Stride: stride}
 }
 
 // Inner sets dst[i·v.Count+j] = wᵢ·vⱼ, over all ranks.
@@ -21,6 +20,15 @@ func (s *Space) Inner(dst []float64, v, w backend.Panel) {
 	s.Sum(dst[:v.Count*w.Count], v.Len, productCost(v, w), func(sum []float64, lo, hi, _ int) {
 		s.Gram(sum, v.Rows(lo, hi), w.Rows(lo, hi))
 	})
+}
+
+// Dense returns n numbers for a small dense problem. They start with any values, and are
+// the caller's until the next such call.
+func (s *Space) Dense(n int) []float64 {
+	if cap(s.dense) < n {
+		s.dense = hugepage.Reuse(n)
+	}
+	return s.dense[:n]
 }
 
 // Add adds Σⱼ c[i·v.Count+j]·vⱼ to each dstᵢ. The panels do not overlap.

@@ -17,7 +17,6 @@ import (
 	"context"
 	"fmt"
 	"reflect"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -28,6 +27,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 	"github.com/scorekernel/scorekernel/kernel/internal/strategy"
+	"github.com/scorekernel/scorekernel/kernel/internal/verdict"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 )
 
@@ -88,8 +88,8 @@ type Options struct {
 
 	// Progress, if not nil, is called as each stage starts, and after each step.
 	Progress func(Progress)
-	// Kernel chooses the back end, threads and ranks. Across ranks only Lanczos
-	// runs, and without Mass.
+	// Kernel chooses the back end, threads, ranks and memory budget. Across ranks only
+	// Lanczos runs, and without Mass.
 	Kernel kernel.Config
 }
 
@@ -136,7 +136,7 @@ func Solve(ctx context.Context, a kernel.Operator, k int, o Options) (*Result, e
 // take turns.
 type Problem struct {
 	censusHandle
-	turn   sync.Mutex
+	turn   chan struct{} // holds a token during a request
 	p      *strategy.Problem
 	mass   kernel.Operator
 	config kernel.Config
@@ -156,7 +156,7 @@ func Prepare(a kernel.Operator, o Options) (*Problem, error) {
 	if err != nil {
 		return nil, failure.In("eigen", err)
 	}
-	return &Problem{censusHandle: census.NewHandle(iteration.Census{A: pencil.A}), p: strategy.NewProblem(pencil), mass: o.Mass, config: o.Kernel}, nil
+	return &Problem{censusHandle: census.NewHandle(iteration.Census{A: pencil.A}), turn: make(chan struct{}, 1), p: strategy.NewProblem(pencil), mass: o.Mass, config: o.Kernel}, nil
 }
 
 // Solve is the function [Solve] on the prepared problem. o.Mass and o.Kernel must
@@ -166,15 +166,19 @@ func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) 
 	if other || o.Kernel != (kernel.Config{}) && o.Kernel != p.config {
 		return nil, failure.In("eigen", fmt.Errorf("%w: Mass and Kernel are not those of Prepare", ErrInvalid))
 	}
-	p.turn.Lock()
-	defer p.turn.Unlock()
-	defer p.p.A.S.Rest()
+	select {
+	case p.turn <- struct{}{}:
+		defer func() { <-p.turn }()
+	case <-ctx.Done():
+		return nil, failure.In("eigen", ctx.Err())
+	}
 	s := &strategy.Solver{Options: strategy.Options{Near: o.Near, Shift: o.Shift, Method: strategy.Method(o.Method), Precondition: o.Precondition, MaxBytes: o.MaxBytes}}
 	m := &request.Meter{Ctx: ctx, Budget: o.MaxMatVecs}
 	if o.Progress != nil {
 		m.Observer = func() { o.Progress(Progress{Method(s.Current), s.Stage, m.Used, m.Converged, m.Wanted}) }
 	}
-	r, err := s.Solve(p.p, &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, Meter: m})
+	q := &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, Meter: m}
+	r, err := space.Run(ctx, p.p.A.S, func() (*verdict.Report, error) { return s.Solve(p.p, q) })
 	if err != nil {
 		return nil, failure.In("eigen", err)
 	}

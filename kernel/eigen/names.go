@@ -38,6 +38,7 @@ const (
 var (
 	ErrInvalid      = kernel.ErrInvalid
 	ErrNotFinite    = kernel.ErrNotFinite
+	ErrMemory       = kernel.ErrMemory
 	ErrNotConverged = lanczos.ErrNotConverged
 	ErrNotSymmetric = lanczos.ErrNotSymmetric
 	ErrNotDefinite  = lanczos.ErrNotDefinite

@@ -239,7 +239,8 @@ func TestAFactorThatCannotFitIsRefusedEarly(t *testing.T) {
 		m.Set(i, j, 1)
 		m.Set(j, i, 1)
 	}
-	_, err := eigen.Solve(samples.CancelAfter(t.Context(), 70), prepared(t, m), 3, eigen.Options{Near: true, Shift: 3.3, MaxBytes: 100 << 20})
+	const reading = 85 // looks that come before it
+	_, err := eigen.Solve(samples.CancelAfter(t.Context(), reading+70), prepared(t, m), 3, eigen.Options{Near: true, Shift: 3.3, MaxBytes: 100 << 20})
 	if !errors.Is(err, eigen.ErrTooLarge) {
 		t.Error(err)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
 )
@@ -14,22 +15,13 @@ import (
 // of the first if several are as near. With the Centers of a Result it labels new
 // points. It is local to a rank, and ignores cfg.Ranks.
 //
-// Errors wrap kernel.ErrInvalid, kernel.ErrNotFinite or that of ctx.
+// Errors wrap kernel.ErrInvalid, kernel.ErrNotFinite, kernel.ErrMemory or that of ctx.
 func Assign(ctx context.Context, x, centers *mat.Dense, cfg kernel.Config) ([]int, error) {
-	labels, err := assignRows(ctx, x, centers, cfg)
-	if err != nil {
-		return nil, fmt.Errorf("kmeans: %w", err)
-	}
-	return labels, nil
+	cfg.Ranks = kernel.Ranks{}
+	return within(ctx, cfg, func(e *space.Space) ([]int, error) { return assignRows(ctx, e, x, centers) })
 }
 
-func assignRows(ctx context.Context, x, centers *mat.Dense, cfg kernel.Config) ([]int, error) {
-	cfg.Ranks = kernel.Ranks{}
-	e, err := space.New(cfg)
-	if err != nil {
-		return nil, err
-	}
-	defer e.Rest()
+func assignRows(ctx context.Context, e *space.Space, x, centers *mat.Dense) ([]int, error) {
 	rows, c := raw(x), raw(centers)
 	switch {
 	case c.Rows == 0:
@@ -40,6 +32,9 @@ func assignRows(ctx context.Context, x, centers *mat.Dense, cfg kernel.Config) (
 		return nil, fmt.Errorf("%w: x has %d columns and centers %d", kernel.ErrInvalid, rows.Cols, c.Cols)
 	}
 	if err := checkFinite("centers", c, 0); err != nil {
+		return nil, err
+	}
+	if err := e.Take("the labels", footprint.Labels(rows.Rows, rows.Cols, c.Rows, e.Size())...); err != nil {
 		return nil, err
 	}
 	p := newPoints(e, rows)

@@ -3,6 +3,7 @@
 package kmeans
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
@@ -30,7 +32,7 @@ type Options struct {
 	Init *mat.Dense
 	// Seed fixes every random choice.
 	Seed uint64
-	// Kernel chooses the back end, threads and ranks.
+	// Kernel chooses the back end, threads, ranks and memory budget.
 	Kernel kernel.Config
 
 	_ [0]func() // not comparable, so that slices and functions can be added
@@ -58,24 +60,28 @@ type Result struct {
 // splits and merges the winner's clusters for as long as that lowers the inertia,
 // and finishes on all rows. For one column it returns the exact optimum.
 //
-// Errors wrap kernel.ErrInvalid, kernel.ErrNotFinite or that of ctx. It is
-// invalid for clusters of several columns to be about 1e280 times narrower than
+// Errors wrap kernel.ErrInvalid, kernel.ErrNotFinite, kernel.ErrMemory or that
+// of ctx. It is invalid for clusters of several columns to be about 1e280 times narrower than
 // the largest value. With several ranks, x and Labels hold this rank's rows, and
 // x may be empty.
 func Fit(ctx context.Context, x *mat.Dense, k int, o Options) (*Result, error) {
-	r, err := fit(ctx, x, k, o)
+	return within(ctx, o.Kernel, func(e *space.Space) (*Result, error) { return fit(ctx, e, x, k, o) })
+}
+
+// within calls f on the space of cfg, and names the package in its error.
+func within[R any](ctx context.Context, cfg kernel.Config, f func(*space.Space) (R, error)) (none R, _ error) {
+	e, err := space.New(cfg)
 	if err != nil {
-		return nil, fmt.Errorf("kmeans: %w", err)
+		return none, fmt.Errorf("kmeans: %w", err)
+	}
+	r, err := space.Run(ctx, e, func() (R, error) { return f(e) })
+	if err != nil {
+		return none, fmt.Errorf("kmeans: %w", err)
 	}
 	return r, nil
 }
 
-func fit(ctx context.Context, x *mat.Dense, k int, o Options) (*Result, error) {
-	e, err := space.New(o.Kernel)
-	if err != nil {
-		return nil, err
-	}
-	defer e.Rest()
+func fit(ctx context.Context, e *space.Space, x *mat.Dense, k int, o Options) (*Result, error) {
 	rows := raw(x)
 	rows.Cols = slices.Max(comm.Each(e.Ranks, rows.Cols))
 	if slices.Contains(comm.Each(e.Ranks, rows.Rows > 0 && rows.Cols != raw(x).Cols), true) {
@@ -83,6 +89,13 @@ func fit(ctx context.Context, x *mat.Dense, k int, o Options) (*Result, error) {
 	}
 	offset := e.Ranks.Offsets(rows.Rows)
 	if err := o.resolve(offset[e.Ranks.Size()], rows.Cols, k); err != nil {
+		return nil, err
+	}
+	if o.Init != nil {
+		o.Starts = 0
+	}
+	arrays := footprint.KMeans(rows.Rows, offset[e.Ranks.Size()], rows.Cols, k, o.Starts, e.Size())
+	if err := cmp.Or(e.Err(ctx), e.Take("k-means", arrays...)); err != nil {
 		return nil, err
 	}
 	line := rows.Cols == 1 && o.Init == nil
@@ -98,6 +111,9 @@ func fit(ctx context.Context, x *mat.Dense, k int, o Options) (*Result, error) {
 	}
 	if line {
 		return fitLine(ctx, e, rows, k)
+	}
+	if err := e.Take("k-means on a scaled copy", 8*float64(rows.Rows)*float64(rows.Cols), arrays[0]); err != nil {
+		return nil, err
 	}
 	return clusterScaled(ctx, e, rows, k, o)
 }
@@ -139,6 +155,9 @@ func (o *Options) resolve(n, d, k int) error {
 // cluster is Fit for points whose squared distances cannot overflow. It returns a
 // result with errUnderflow too.
 func cluster(ctx context.Context, p *points, k int, o Options) (*Result, error) {
+	if err := p.e.Halted(); err != nil {
+		return nil, err
+	}
 	l := newLloyd(p)
 	var err error
 	if o.Init != nil {
@@ -164,7 +183,7 @@ func (l *lloyd) result() *Result {
 	for i := 1; i < len(number); i++ {
 		number[i] = number[i-1] + int(min(l.mass(i-1), 1))
 	}
-	labels := hugepage.Dirty[int](l.n)
+	labels := hugepage.Make[int](l.n)
 	l.e.Rows(l.n, 2, func(lo, hi, _ int) {
 		for p, label := range l.labels[lo:hi] {
 			labels[lo+p] = number[label]

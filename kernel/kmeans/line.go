@@ -20,7 +20,10 @@ func fitLine(ctx context.Context, e *space.Space, x blas64.General, k int) (*Res
 		own[i] = x.Data[i*x.Stride]
 	}
 	sorted := comm.Gather(e.Ranks, own)
-	slices.Sort(sorted)
+	sortUntil(ctx, sorted, 24)
+	if err := e.Err(ctx); err != nil {
+		return nil, err
+	}
 	ends := optimalEnds(ctx, sorted, k)
 	if err := e.Err(ctx); err != nil {
 		return nil, err
@@ -38,6 +41,34 @@ func fitLine(ctx context.Context, e *space.Space, x blas64.General, k int) (*Res
 		}
 	})
 	return r, nil
+}
+
+// sortUntil sorts x, unless ctx ends first. It parts a long slice about a middle value,
+// up to the given depth, so as to look at ctx between the parts.
+func sortUntil(ctx context.Context, x []float64, depth int) {
+	if ctx.Err() != nil {
+		return
+	} else if len(x) <= 1<<20 || depth == 0 {
+		slices.Sort(x)
+		return
+	}
+	var some [31]float64
+	for i := range some {
+		some[i] = x[len(x)/len(some)*i]
+	}
+	pivot, lo, hi := median(some[:]), 0, len(x)-1
+	for lo <= hi {
+		switch {
+		case x[lo] < pivot:
+			lo++
+		case x[hi] > pivot:
+			hi--
+		default:
+			x[lo], x[hi], lo, hi = x[hi], x[lo], lo+1, hi-1
+		}
+	}
+	sortUntil(ctx, x[:hi+1], depth-1)
+	sortUntil(ctx, x[lo:], depth-1)
 }
 
 // summarize returns the mean and inertia of sorted values of any size.

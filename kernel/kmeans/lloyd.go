@@ -97,7 +97,7 @@ func (l *lloyd) run(ctx context.Context, stop limit) error {
 		l.assign()
 	}
 	l.recount()
-	return nil
+	return l.e.Halted()
 }
 
 // assign gives each point its nearest centre, and reports whether any changed.
@@ -197,20 +197,23 @@ func (l *lloyd) filled() (centers []float64) {
 // refill moves each centre without points to the point farthest from the other
 // centres, while some point is apart from them. It reports whether it moved any.
 func (l *lloyd) refill() (moved bool) {
-	var dist []float64
+	var dist, fresh []float64
 	for i, measured := 0, false; i < l.clusters(); i++ {
 		if l.mass(i) > 0 {
 			continue
 		}
+		if l.e.Halted() != nil {
+			return false
+		}
 		if !measured {
 			others := labelAll(l.points, l.filled())
-			dist, measured = l.measure(others.centers, others.labels).dist, true
+			dist, fresh, measured = l.measure(others.centers, others.labels).dist, make([]float64, l.n), true
 		}
 		if !l.farthest(l.center(i), dist) {
 			break
 		}
 		l.moved[i], moved = true, true
-		for p, d := range l.measure(l.center(i), nil).dist {
+		for p, d := range l.measureInto(fresh, l.center(i), nil).dist {
 			dist[p] = min(dist[p], d)
 		}
 	}

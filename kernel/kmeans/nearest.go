@@ -33,7 +33,7 @@ type labeler struct {
 const boundedCost = 160
 
 func newLabeler(p *points) labeler {
-	return labeler{points: p, labels: hugepage.Dirty[int32](padded(p.n))}
+	return labeler{points: p, labels: hugepage.Make[int32](padded(p.n))}
 }
 
 func (l *labeler) center(i int) []float64 { return l.centers[i*l.d:][:l.d] }
@@ -45,7 +45,7 @@ func (l *labeler) reset(centers []float64) {
 		l.moved[i] = true
 	}
 	if l.own == nil && l.screenCost(len(l.moved)) >= boundedCost {
-		l.own, l.others = hugepage.Dirty[float32](len(l.labels)), hugepage.Dirty[float32](len(l.labels))
+		l.own, l.others = hugepage.Make[float32](len(l.labels)), hugepage.Make[float32](len(l.labels))
 	}
 	l.prepare()
 }

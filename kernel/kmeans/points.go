@@ -75,7 +75,7 @@ func (p *points) weight(i int) float64 {
 
 // gather returns, on every rank, the rows that each of them lists.
 func (p *points) gather(rows []int) blas64.General {
-	data := hugepage.Dirty[float64](len(rows) * p.d)
+	data := hugepage.Make[float64](len(rows) * p.d)
 	for at, i := range rows {
 		copy(data[at*p.d:], p.row(i))
 	}

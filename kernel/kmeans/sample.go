@@ -27,8 +27,13 @@ func (s *spread) label(i int) int32 {
 // measure returns the spread about the centres with the given labels, or about
 // the first centre if labels is nil.
 func (p *points) measure(centers []float64, labels []int32) *spread {
+	return p.measureInto(hugepage.Make[float64](p.n), centers, labels)
+}
+
+// measureInto is measure, with room for the distances.
+func (p *points) measureInto(dist, centers []float64, labels []int32) *spread {
 	width := backend.TallyWidth(p.d)
-	s := &spread{hugepage.Dirty[float64](p.n), labels, moments{make([]float64, len(centers)/p.d*width), width}}
+	s := &spread{dist, labels, moments{make([]float64, len(centers)/p.d*width), width}}
 	p.e.Sum(s.sums, p.n, p.tallyCost(), func(sums []float64, lo, hi, worker int) {
 		w := p.desk(lo, hi, worker)
 		p.enlist(w, labels)

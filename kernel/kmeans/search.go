@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -23,7 +24,7 @@ const (
 // firstSample and lastSample are the sizes of the samples for k clusters. A
 // small first one favours its own optima, so it grows with the n points.
 func firstSample(n, k int) int { return max(min(max(n/16, 256), 1024), 16*k) }
-func lastSample(k int) int     { return max(8192, 64*k) }
+func lastSample(k int) int     { return footprint.Sample(k) }
 
 // defaultStarts is 100, falling to 10 as the work of a Lloyd step grows.
 func defaultStarts(n, d, k int) int {
@@ -40,6 +41,9 @@ func search(ctx context.Context, l *lloyd, k int, o Options) error {
 	}
 	random := space.Stream(o.Seed)
 	about := l.measure(l.origin, nil)
+	if err := l.e.Halted(); err != nil {
+		return err
+	}
 	centers, err := race(ctx, l.points, about, k, o, random.Fork(0))
 	if err != nil {
 		return err
@@ -53,6 +57,9 @@ func search(ctx context.Context, l *lloyd, k int, o Options) error {
 				l.start(centers)
 			}
 			about = l.measure(centers, l.labels)
+		}
+		if err := l.e.Halted(); err != nil {
+			return err
 		}
 		sample := l.sample(lastSample(k), about, random.Fork(-round))
 		centers, err = improve(ctx, sample, centers, o.MaxIter, random.Fork(round))
@@ -115,7 +122,7 @@ func heat(ctx context.Context, p *points, field []entrant, k int, stop limit, ra
 			runs[worker] = newLloyd(p.serial(worker))
 		}
 		e, l := &field[start], runs[worker]
-		if e.centers == nil {
+		if e.err = ctx.Err(); e.err == nil && e.centers == nil {
 			if seeders[worker] == nil {
 				seeders[worker] = newSeeder(l.points, columns())
 			}

@@ -71,11 +71,7 @@ func padded(n int) int { return (n + backend.SketchPad - 1) &^ (backend.SketchPa
 
 // newSketch returns room for n points, whose padding is zero.
 func newSketch(n, d int) backend.Sketch {
-	s := backend.Sketch{Data: hugepage.Dirty[float32](padded(n) * d), Norm: hugepage.Dirty[float32](padded(n)), Dim: d}
-	last := s.Rows(n&^(backend.SketchPad-1), padded(n))
-	clear(last.Data)
-	clear(last.Norm)
-	return s
+	return backend.Sketch{Data: hugepage.Make[float32](padded(n) * d), Norm: hugepage.Make[float32](padded(n)), Dim: d}
 }
 
 // draw makes x point p of dst, whose groups have the given size, and returns its

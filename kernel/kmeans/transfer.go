@@ -15,7 +15,7 @@ func (l *lloyd) polish(ctx context.Context, steps int) error {
 	for range rounds {
 		l.average()
 		border, moved := l.border(), false
-		for sweep, more := 0, true; more && sweep < steps; sweep++ {
+		for sweep, more := 0, true; more && sweep < steps && ctx.Err() == nil; sweep++ {
 			more = false
 			for _, p := range border {
 				more = l.transfer(p) || more

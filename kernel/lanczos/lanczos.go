@@ -95,7 +95,8 @@ type Options struct {
 	// exceed k, and is raised to k+5 or lowered to n. The default is
 	// k + max(k, 20), or up to k+60 while the extra vectors fit in 64 MiB.
 	// Clustered eigenvalues converge sooner with more, so the default also
-	// grows within those 64 MiB if the iteration stalls.
+	// grows within those 64 MiB if the iteration stalls. Neither happens beyond
+	// what Kernel.Budget leaves.
 	Basis int
 	// MaxMatVecs bounds the applications of A, though k pairs and their
 	// residuals always take 2k, a kernel.BlockOperator up to two more, and the
@@ -136,7 +137,8 @@ type Options struct {
 	// Progress, if not nil, is called after each application of A to a vector
 	// or a block.
 	Progress func(Progress)
-	// Kernel chooses the back end, threads and ranks for work on the basis.
+	// Kernel chooses the back end, threads and ranks for work on the basis, and
+	// the memory budget.
 	Kernel kernel.Config
 
 	width int // of a block, if a test chooses it
@@ -179,7 +181,7 @@ type Result struct {
 // If the budget runs out, or rounding leaves a value too few digits, it returns
 // the current pairs together with an error that wraps
 // [ErrNotConverged]. With any other error the Result is nil. Bad
-// arguments give kernel.ErrInvalid.
+// arguments give kernel.ErrInvalid, and a lack of memory a kernel.MemoryError.
 func Solve(ctx context.Context, a kernel.Operator, k int, o Options) (*Result, error) {
 	return o.solve(ctx, a, k, func(j strategy.Job) (*verdict.Report, error) {
 		if o.Mass == nil {
@@ -205,7 +207,7 @@ func (o *Options) request(ctx context.Context, k int) *request.Request {
 
 // solve runs a method on the job of its arguments.
 func (o *Options) solve(ctx context.Context, a kernel.Operator, k int, method func(strategy.Job) (*verdict.Report, error)) (*Result, error) {
-	return within(o.Kernel, func(s *space.Space) (*Result, error) {
+	return within(ctx, o.Kernel, func(s *space.Space) (*Result, error) {
 		p, err := strategy.NewPencil(s, a, o.Mass)
 		if err != nil {
 			return nil, err
@@ -226,11 +228,10 @@ func (o *Options) solve(ctx context.Context, a kernel.Operator, k int, method fu
 }
 
 // within calls f on the space of cfg, and names the package in its error.
-func within[R any](cfg kernel.Config, f func(*space.Space) (*R, error)) (r *R, err error) {
+func within[R any](ctx context.Context, cfg kernel.Config, f func(*space.Space) (*R, error)) (r *R, err error) {
 	s, err := space.New(cfg)
 	if err == nil {
-		defer s.Rest()
-		r, err = f(s)
+		r, err = space.Run(ctx, s, func() (*R, error) { return f(s) })
 	}
 	if err != nil {
 		err = failure.In("lanczos", err)

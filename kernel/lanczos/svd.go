@@ -53,7 +53,7 @@ type SVDResult struct {
 //
 // It does not run across ranks. The guarantees and errors are those of [Solve].
 func SVD(ctx context.Context, a kernel.TransOperator, k int, o SVDOptions) (*SVDResult, error) {
-	return within(o.Kernel, func(s *space.Space) (*SVDResult, error) {
+	return within(ctx, o.Kernel, func(s *space.Space) (*SVDResult, error) {
 		options := Options{
 			Which: Largest, Tol: o.Tol, Basis: o.Basis, MaxMatVecs: o.MaxMatVecs, Guess: o.Guess, Seed: o.Seed,
 			SkipRepeatCheck: o.SkipRepeatCheck, Progress: o.Progress,

@@ -21,9 +21,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
-	"github.com/scorekernel/scorekernel/kernel/internal/order"
 	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
 )
 
@@ -35,7 +35,8 @@ var (
 	// ErrSingular is wrapped by the error for a matrix whose condition number,
 	// once its rows are scaled alike, is about 10¹⁶ or more.
 	ErrSingular = supernodal.ErrSingular
-	// ErrTooLarge is wrapped by the error for a factor beyond Options.MaxBytes.
+	// ErrTooLarge is wrapped by the error for a factor beyond Options.MaxBytes or the
+	// budget, beside a kernel.MemoryError.
 	ErrTooLarge = supernodal.ErrTooLarge
 )
 
@@ -48,11 +49,10 @@ type Options struct {
 	// identity.
 	Shift float64
 	Mass  mat.Matrix
-	// MaxBytes bounds the memory of the factor. The default is what the machine,
-	// the control group and the resource limits leave on Linux, and no bound
-	// elsewhere.
+	// MaxBytes bounds the memory of the factor. The default is what Kernel.Budget
+	// leaves.
 	MaxBytes int64
-	// Kernel chooses the back end and threads.
+	// Kernel chooses the back end, threads and memory budget.
 	Kernel kernel.Config
 
 	_ [0]func() // not comparable, so that any field can be added
@@ -61,55 +61,63 @@ type Options struct {
 // Factorize factors a − o.Shift·o.Mass. It reads both triangles of the matrices,
 // at the cost that kernel.FromMatrix describes, and does not keep them.
 func Factorize(ctx context.Context, a mat.Matrix, o Options) (*Factor, error) {
+	account := memory.Of(o.Kernel.Budget).Open()
+	defer account.Close()
+	o.Kernel.Budget = memory.As[kernel.Budget](account)
 	p, err := Analyze(ctx, a, o)
 	if err != nil {
 		return nil, err
 	}
+	account.Set(p.held)
 	return p.Factorize(ctx, o.Shift)
 }
 
 // A Plan is a matrix with the order and structure of its factor, which serve
 // every shift. It is safe for concurrent use.
 type Plan struct {
-	plan   *supernodal.Plan
-	order  int
-	budget float64
-	config kernel.Config
+	plan       *supernodal.Plan
+	order      int
+	most, held float64 // bytes
+	config     kernel.Config
 }
 
 // Analyze is the first half of [Factorize], and ignores o.Shift. It gives up as
 // soon as it sees that the factor would be too large.
 func Analyze(ctx context.Context, a mat.Matrix, o Options) (*Plan, error) {
-	pencil, err := read(a, o)
+	account := memory.Of(o.Kernel.Budget).OpenCall(ctx)
+	defer account.Close()
+	pencil, err := read(a, o, account)
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}
-	p := &Plan{order: pencil.Len(), budget: supernodal.Budget(o.MaxBytes), config: o.Kernel}
-	if p.plan, err = supernodal.Complete(ctx, pencil, order.NewMinDegree(pencil.Graph), p.budget, math.Inf(1)); err != nil {
+	account.Set(pencil.Bytes())
+	p := &Plan{order: pencil.Len(), most: float64(o.MaxBytes), config: o.Kernel}
+	if p.plan, err = supernodal.Complete(ctx, pencil, supernodal.Budget{Account: account, Most: p.most}, math.Inf(1)); err != nil {
 		return nil, failure.In("ldl", err)
 	}
+	p.held = pencil.Bytes() + p.plan.Held()
 	return p, nil
 }
 
-func read(a mat.Matrix, o Options) (*supernodal.Pencil, error) {
+func read(a mat.Matrix, o Options, account *memory.Account) (*supernodal.Pencil, error) {
 	if o.Kernel.Ranks.Size() > 1 {
 		return nil, fmt.Errorf("%w: the factorisation does not run across ranks", kernel.ErrInvalid)
 	}
 	if o.MaxBytes < 0 {
 		return nil, fmt.Errorf("%w: MaxBytes is %d, want 0 or more", kernel.ErrInvalid, o.MaxBytes)
 	}
-	p, err := supernodal.Read(a, skew)
+	p, err := supernodal.Read(a, skew, account)
 	if err != nil || o.Mass == nil {
 		return p, err
 	}
 	if r, c := o.Mass.Dims(); r != p.Len() || c != r {
 		return nil, fmt.Errorf("%w: Mass is %d×%d, but the matrix has order %d", kernel.ErrInvalid, r, c, p.Len())
 	}
-	mass, err := supernodal.Read(o.Mass, skew)
+	mass, err := supernodal.Read(o.Mass, skew, account)
 	if err != nil {
 		return nil, fmt.Errorf("in Mass: %w", err)
 	}
-	return p.With(mass), nil
+	return p.With(mass, account)
 }
 
 // Bytes predicts the memory of the plan and one factor. The pivots of an
@@ -128,8 +136,9 @@ func (p *Plan) Factorize(ctx context.Context, shift float64) (*Factor, error) {
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}
-	defer e.Rest()
-	f, err := p.plan.Indefinite(ctx, e, shift, p.budget)
+	f, err := space.Run(ctx, e, func() (*supernodal.Factor, error) {
+		return p.plan.Indefinite(ctx, e, shift, supernodal.Budget{Account: e.Memory, Most: p.most})
+	})
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}

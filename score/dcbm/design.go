@@ -50,6 +50,9 @@ func Experiment(p *mat.SymDense, n int, seed uint64) (Model, error) {
 	if err := checkShape(n, p); err != nil {
 		return Model{}, err
 	}
+	if err := fits("the model", 8*float64(n), 8*float64(n)); err != nil {
+		return Model{}, err
+	}
 	rng := rand.New(rand.NewPCG(seed, modelStream))
 	m := Model{Theta: pareto(rng, n, 5), Labels: blocks(n, p.SymmetricDim()), P: p}
 	floats.Scale(0.8*3*math.Sqrt(math.Log(float64(n))/float64(n)), m.Theta)
@@ -101,6 +104,9 @@ func (d Design) Model(seed uint64) (Model, error) {
 		return Model{}, err
 	}
 	n := float64(d.Nodes)
+	if err := fits("the model", 8*n, 8*n, 8*n*math.Ceil(d.Mixed)*float64(1+d.P.SymmetricDim())); err != nil {
+		return Model{}, err
+	}
 	rng := rand.New(rand.NewPCG(seed, modelStream))
 	m := Model{Theta: pareto(rng, d.Nodes, d.Tail), Labels: blocks(d.Nodes, d.P.SymmetricDim()), P: d.P}
 	rng.Shuffle(d.Nodes, func(i, j int) { m.Labels[i], m.Labels[j] = m.Labels[j], m.Labels[i] })

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -31,12 +33,15 @@ const (
 // After sorting the nodes it takes time in proportion to the edges, however
 // uneven θ is, plus a term in K². With mixed memberships the time is that of a
 // model whose P has its largest entry everywhere. Besides the network it needs
-// 8 bytes an edge.
+// 12 bytes an edge, and it fails with a kernel.MemoryError if the process lacks those.
 func (m Model) Sample(ctx context.Context, seed uint64) (*network.Network, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	s := newSampler(m, seed)
+	s, err := newSampler(m, seed)
+	if err != nil {
+		return nil, err
+	}
 	for a, rows := range s.groups {
 		for len(rows) > 0 {
 			size := 1
@@ -78,7 +83,24 @@ type sampler struct {
 	from, to []int32
 }
 
-func newSampler(m Model, seed uint64) *sampler {
+// fits checks that the process has room for some arrays.
+func fits(what string, arrays ...float64) error {
+	if err := memory.System().Check(what, arrays...); err != nil {
+		return failure.In("dcbm", err)
+	}
+	return nil
+}
+
+func newSampler(m Model, seed uint64) (*sampler, error) {
+	n := float64(len(m.Theta))
+	edges := min(m.expectedEdges(), n*(n-1)/2, maxReserve)
+	reserve, affinity := edges+6*math.Sqrt(edges), 0.0
+	if m.Memberships != nil {
+		affinity = 8 * n * float64(m.P.SymmetricDim())
+	}
+	if err := fits("the network", 4*reserve, 4*reserve, 4*edges, 8*edges, 16*n, 24*n, affinity); err != nil {
+		return nil, err
+	}
 	s := &sampler{rng: rand.New(rand.NewPCG(seed, edgeStream)), rate: m.P, shares: m.Memberships}
 	if s.shares != nil {
 		s.rate = mat.NewSymDense(1, []float64{mat.Max(m.P)})
@@ -100,11 +122,8 @@ func newSampler(m Model, seed uint64) *sampler {
 			return cmp.Or(cmp.Compare(y.theta, x.theta), cmp.Compare(x.id, y.id))
 		})
 	}
-	n := float64(len(m.Theta))
-	edges := min(m.expectedEdges(), n*(n-1)/2, maxReserve)
-	reserve := int(edges + 6*math.Sqrt(edges))
-	s.from, s.to = make([]int32, 0, reserve), make([]int32, 0, reserve)
-	return s
+	s.from, s.to = make([]int32, 0, int(reserve)), make([]int32, 0, int(reserve))
+	return s, nil
 }
 
 // link samples the pairs of band × cols, column by column. θ falls along cols,
@@ -135,6 +154,11 @@ func (s *sampler) link(ctx context.Context, band, cols []node, rate float64, ove
 		}
 		u, v := band[row], cols[col]
 		if s.rng.Float64()*bound < u.theta*v.theta*s.pairRate(u.id, v.id, rate) {
+			if size := float64(len(s.from)); len(s.from) == cap(s.from) {
+				if err := fits("the network", 5*size, 5*size, 4*size, 8*size); err != nil {
+					return err
+				}
+			}
 			s.from, s.to = append(s.from, u.id), append(s.to, v.id)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/labels"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
@@ -27,8 +28,9 @@ type Labels struct {
 type LabelOptions struct {
 	// Column holds the labels, by name or by number from 1 (--truth-column).
 	Column string
-	// Encoding is as in [Options].
+	// Encoding and Budget are as in [Options].
 	Encoding string
+	Budget   kernel.Budget
 }
 
 // Attributes returns the names of the node attributes of a GML, GraphML or GEXF
@@ -49,8 +51,9 @@ func (f *File) Attribute(name string) (*Labels, error) {
 		return nil, text.In(f.name, text.Malformed("no node attribute %s; the file has %s",
 			text.Quote(name), cmp.Or(text.QuoteAll(f.Attributes()), "none")))
 	}
-	l, err := labels.Of(a.Column(f.Network.Nodes()))
-	return (*Labels)(l), text.In(f.name, err)
+	allowance := text.NewAllowance(context.Background(), nil)
+	l, err := labels.Of(allowance, a.Column(f.Network.Nodes()))
+	return (*Labels)(l), text.In(f.name, allowance.Explain(err))
 }
 
 // ReadLabels reads labels for the network's nodes from r: a table with a column
@@ -72,9 +75,11 @@ func (f *File) OpenLabels(ctx context.Context, path string, o LabelOptions) (l *
 	return l, text.In(path, err)
 }
 
-func (f *File) readLabels(ctx context.Context, from origin, o LabelOptions) (*Labels, error) {
-	in := Options{Encoding: o.Encoding}.input()
-	if err := from.open(ctx, in, nil); err != nil {
+func (f *File) readLabels(ctx context.Context, from origin, o LabelOptions) (_ *Labels, err error) {
+	in := Options{Encoding: o.Encoding, Budget: o.Budget}.input(ctx)
+	defer in.Memory.Account.Close()
+	defer func() { err = in.Memory.Explain(err) }()
+	if err := from.open(in, nil); err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(in.File.Unpicked(), in.OpenText(in.File.Stream)); err != nil {
@@ -83,6 +88,6 @@ func (f *File) readLabels(ctx context.Context, from origin, o LabelOptions) (*La
 	names := adjacency.Of(f.Network).Names()
 	nodes := labels.Nodes{Count: f.Network.Nodes(), Names: names, IDs: f.ids, Sides: f.Network.Sides()}
 	nodes.Unordered = names.Text != nil && slices.Contains([]Format{EdgeList, EdgeIndex, Lists, SIF}, f.Format)
-	l, err := labels.Read(in.Text, in.File.Sep, o.Column, nodes, in.Notes)
+	l, err := labels.Read(in.Memory, in.Text, in.File.Sep, o.Column, nodes, in.Notes)
 	return (*Labels)(l), err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
@@ -23,29 +24,48 @@ type Matrix struct {
 // triangles of a symmetric matrix are filled in, a pattern gets ones, repeated
 // entries are added, and zeros are left out. The name is for messages.
 func ReadMatrix(ctx context.Context, r io.Reader, name string) (*Matrix, error) {
-	m, err := readMatrix(ctx, origin{r, name, nil})
-	return m, text.In(name, err)
+	return MatrixOptions{}.Read(ctx, r, name)
 }
 
 // OpenMatrix is [ReadMatrix] for the file at path, which is as for [Open].
 func OpenMatrix(ctx context.Context, path string) (m *Matrix, err error) {
+	return MatrixOptions{}.Open(ctx, path)
+}
+
+// MatrixOptions adjusts the reading of a matrix. The zero value suits most files.
+type MatrixOptions struct {
+	// Budget bounds the memory of the call, the matrix included.
+	Budget kernel.Budget
+
+	_ [0]func() // not comparable, so that any field can be added
+}
+
+// Read is [ReadMatrix] with these options.
+func (o MatrixOptions) Read(ctx context.Context, r io.Reader, name string) (*Matrix, error) {
+	m, err := o.read(ctx, origin{r, name, nil})
+	return m, text.In(name, err)
+}
+
+// Open is [OpenMatrix] with these options.
+func (o MatrixOptions) Open(ctx context.Context, path string) (m *Matrix, err error) {
 	err = withFile(path, func(from origin) error {
-		m, err = readMatrix(ctx, from)
+		m, err = o.read(ctx, from)
 		return err
 	})
 	return m, text.In(path, err)
 }
 
-func readMatrix(ctx context.Context, from origin) (*Matrix, error) {
-	in := Options{Weighted: true}.input()
+func (o MatrixOptions) read(ctx context.Context, from origin) (*Matrix, error) {
+	in := Options{Weighted: true, Budget: o.Budget}.input(ctx)
+	defer in.Memory.Account.Close()
 	in.Matrix = true
-	err := from.read(ctx, in, nil)
+	err := from.read(in, nil)
 	if err != nil {
 		return nil, err
 	}
 	var m Matrix
 	if m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, err = in.CSR(); err != nil {
-		return nil, err
+		return nil, in.Memory.Explain(err)
 	}
 	return &m, nil
 }

@@ -31,7 +31,8 @@ var (
 	ErrAmbiguous = text.ErrAmbiguous
 	// ErrUnsupported reports a kind of file that this package does not read.
 	ErrUnsupported = text.ErrUnsupported
-	// ErrLimit reports a line, a depth or a declared size beyond the limits.
+	// ErrLimit reports a line, a depth or a declared size beyond the limits. The
+	// error for a lack of memory wraps it too, beside a kernel.MemoryError.
 	ErrLimit = text.ErrLimit
 	// ErrOption reports an option that is wrong whatever the file holds.
 	ErrOption = text.ErrOption
@@ -67,7 +68,7 @@ type File struct {
 // hint at the format. With several ranks only rank 0 reads, and the others may
 // pass a nil r.
 func Read(ctx context.Context, r io.Reader, name string, o Options) (*File, error) {
-	return scatter(ctx, name, o, func(in *format.Input) error { return origin{r, name, nil}.read(ctx, in, o.Progress) })
+	return scatter(ctx, name, o, func(in *format.Input) error { return origin{r, name, nil}.read(in, o.Progress) })
 }
 
 // Open reads a network from the file at path. With several ranks, each reads
@@ -83,7 +84,7 @@ func Open(ctx context.Context, path string, o Options) (*File, error) {
 		}
 	}
 	return scatter(ctx, path, o, func(in *format.Input) error {
-		return withFile(path, func(from origin) error { return from.read(ctx, in, o.Progress) })
+		return withFile(path, func(from origin) error { return from.read(in, o.Progress) })
 	})
 }
 
@@ -95,19 +96,20 @@ type origin struct {
 }
 
 // open takes the compression and any archives off the file.
-func (from origin) open(ctx context.Context, in *format.Input, progress func(int64)) error {
-	s, err := text.NewStream(ctx, from.r, progress)
+func (from origin) open(in *format.Input, progress func(int64)) error {
+	s, err := text.NewStream(in.Memory, from.r, progress)
 	if err == nil {
 		in.File, err = container.Open(s, from.name, from.picks, &in.Notes)
 	}
 	return err
 }
 
-func (from origin) read(ctx context.Context, in *format.Input, progress func(int64)) error {
-	if err := from.open(ctx, in, progress); err != nil {
-		return err
+func (from origin) read(in *format.Input, progress func(int64)) error {
+	err := from.open(in, progress)
+	if err == nil {
+		err = in.Read()
 	}
-	return in.Read()
+	return in.Memory.Explain(err)
 }
 
 // withFile calls read with the open file. Its errors leave out the path.

@@ -1,9 +1,11 @@
 package netfile
 
 import (
+	"context"
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
@@ -94,6 +96,8 @@ type Options struct {
 	// Ranks splits the network across the ranks of a job, which must all make
 	// the same call. All get the same notices, names and errors.
 	Ranks kernel.Ranks
+	// Budget bounds the memory of the call, the network included.
+	Budget kernel.Budget
 	// Progress, if not nil, is told how many bytes of the file, before any
 	// decompression, this rank has read. Calls do not overlap.
 	Progress func(bytes int64)
@@ -129,11 +133,12 @@ func (o Options) check() error {
 	return err
 }
 
-// input returns a file to be read with these options.
-func (o Options) input() *format.Input {
+// input returns a file to be read with these options. The caller closes its account.
+func (o Options) input(ctx context.Context) *format.Input {
 	weighted := o.Weighted || o.WeightKey != ""
 	d := &draft.Draft{Options: draft.Options{
 		Weighted: weighted, WeightKey: o.WeightKey, Directed: o.Directed, TwoMode: o.TwoMode, Threads: o.Threads, Group: comm.Of(o.Ranks),
+		Memory: text.NewAllowance(ctx, memory.Of(o.Budget)),
 	}}
 	d.Format = string(o.Format)
 	return &format.Input{Draft: d, Encoding: o.Encoding, Table: table.Options{

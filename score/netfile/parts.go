@@ -20,7 +20,8 @@ import (
 // openParts has each rank read its own part of an edge list. If the file does
 // not allow that, no rank is done.
 func openParts(ctx context.Context, path string, o Options) (f *File, done bool, err error) {
-	in, group := o.input(), comm.Of(o.Ranks)
+	in, group := o.input(ctx), comm.Of(o.Ranks)
+	defer in.Memory.Account.Close()
 	var l *table.Layout
 	var file *os.File
 	size := int64(-1)
@@ -28,7 +29,7 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		if file, err = os.Open(path); err == nil {
 			defer file.Close() //nolint:errcheck // nothing was written
-			if l = layOutParts(ctx, in, origin{io.NewSectionReader(file, 0, info.Size()), path, nil}); l != nil {
+			if l = layOutParts(in, origin{io.NewSectionReader(file, 0, info.Size()), path, nil}); l != nil {
 				size = info.Size()
 			}
 		}
@@ -40,9 +41,9 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 		return nil, true, err
 	}
 
-	e := edges.NewReader(l)
+	e := edges.NewReader(l, in.Memory)
 	e.NumbersOnly = true
-	err = readPart(ctx, e, in, file, size, o.Progress)
+	err = in.Memory.Explain(readPart(e, in, file, size, o.Progress))
 	type outcome struct {
 		lines           int
 		failed, unsplit bool
@@ -64,7 +65,7 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 		return nil, true, err
 	}
 	if err = e.Finish(in.Draft, group); err != nil {
-		return nil, true, text.In(path, err)
+		return nil, true, text.In(path, in.Memory.Explain(err))
 	}
 	f, err = build(ctx, path, in.Draft)
 	return f, true, err
@@ -72,8 +73,8 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 
 // layOutParts returns the layout of an edge list that can be read in parts, or
 // nil. Any error is left for rank 0 to meet again.
-func layOutParts(ctx context.Context, in *format.Input, from origin) (l *table.Layout) {
-	if from.open(ctx, in, nil) != nil || in.Table.Missing != nil {
+func layOutParts(in *format.Input, from origin) (l *table.Layout) {
+	if from.open(in, nil) != nil || in.Table.Missing != nil {
 		return nil
 	}
 	if _, err := in.Detect(); err == nil && in.Format == format.EdgeList && in.Text.Plain() {
@@ -112,7 +113,7 @@ func checkSame(ctx context.Context, group comm.Group, file *os.File, size int64,
 
 // readPart reads the lines that start in this rank's share of the bytes. Rank 0
 // has the head, of which the titles and header may be a part.
-func readPart(ctx context.Context, e *edges.Reader, in *format.Input, file *os.File, size int64, progress func(int64)) error {
+func readPart(e *edges.Reader, in *format.Input, file *os.File, size int64, progress func(int64)) error {
 	group := in.Group
 	var bounds [2]int64
 	least := min(int64(max(e.Start, in.Sample().Rows[0].End)+len("\ufeff")), size)
@@ -128,9 +129,9 @@ func readPart(ctx context.Context, e *edges.Reader, in *format.Input, file *os.F
 	}
 	part := io.NewSectionReader(file, bounds[0], bounds[1]-bounds[0])
 	if group.Rank() > 0 {
-		return e.Read(text.NewPart(ctx, part, progress), in.Threads)
+		return e.Read(text.NewPart(in.Memory, part, progress), in.Threads)
 	}
-	if s, err := text.NewStream(ctx, part, progress); err != nil || in.OpenText(s) != nil || len(in.Text.Head) < e.Start {
+	if s, err := text.NewStream(in.Memory, part, progress); err != nil || in.OpenText(s) != nil || len(in.Text.Head) < e.Start {
 		return edges.ErrText
 	}
 	in.Text.Skip(e.Start)

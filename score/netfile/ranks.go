@@ -7,6 +7,7 @@ import (
 	"io/fs"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
@@ -17,7 +18,7 @@ import (
 // name of the file.
 func agree(group comm.Group, name string, err error) error {
 	return group.Agree(text.In(name, err),
-		ErrMalformed, ErrAmbiguous, ErrUnsupported, ErrLimit, network.ErrWeight, fs.ErrNotExist, fs.ErrPermission)
+		memory.ErrShort, ErrMalformed, ErrAmbiguous, ErrUnsupported, ErrLimit, network.ErrWeight, fs.ErrNotExist, fs.ErrPermission)
 }
 
 // scatter has rank 0 read a file, and all ranks build its network.
@@ -25,7 +26,8 @@ func scatter(ctx context.Context, name string, o Options, read func(*format.Inpu
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	in, group := o.input(), comm.Of(o.Ranks)
+	in, group := o.input(ctx), comm.Of(o.Ranks)
+	defer in.Memory.Account.Close()
 	var err error
 	var message bytes.Buffer
 	if group.Rank() == 0 {
@@ -48,7 +50,7 @@ func scatter(ctx context.Context, name string, o Options, read func(*format.Inpu
 // build makes the network from every rank's edges.
 func build(ctx context.Context, name string, d *draft.Draft) (*File, error) {
 	net, err := d.Network(ctx)
-	if err = agree(d.Group, name, err); err != nil {
+	if err = agree(d.Group, name, d.Memory.Explain(err)); err != nil {
 		return nil, err
 	}
 	return &File{

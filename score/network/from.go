@@ -10,6 +10,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/entries"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 )
@@ -18,7 +19,7 @@ import (
 // i links to col[rowPtr[i]:rowPtr[i+1]]. A nil weight means all ones. The matrix
 // need not be symmetric or sorted, but one that is takes a single pass.
 func FromCSR(rowPtr []int, col []int32, weight []float64) (*Network, error) {
-	return wrap(adjacency.FromCSR(rowPtr, col, weight))
+	return wrap(adjacency.FromCSR(rowPtr, col, weight, memory.System()))
 }
 
 // FromEdges returns the network on n nodes that joins from[e] and to[e] with
@@ -47,7 +48,7 @@ func build(cfg adjacency.Config, n int, from, to []int32, weight []float64) (*Ne
 		return nil, err
 	}
 	edges := adjacency.Block{From: from, To: to, Weight: weight}
-	return wrap(adjacency.Build(context.Background(), n, edges.Blocks(), cfg))
+	return wrap(adjacency.Build(context.Background(), n, edges.Blocks(), cfg, memory.System()))
 }
 
 // FromMatrix returns the network whose weights are the entries of the square
@@ -58,9 +59,9 @@ func FromMatrix(m mat.Matrix) (*Network, error) {
 	if r != c {
 		return nil, fmt.Errorf("%w: the matrix is %d×%d, want a square one", ErrInvalid, r, c)
 	}
-	rowPtr, col, weight, err := entries.CSR(m)
+	rowPtr, col, weight, err := entries.CSR(m, memory.System(), ErrInvalid)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrInvalid, err)
+		return nil, err
 	}
 	return FromCSR(rowPtr, col, weight)
 }
@@ -96,7 +97,7 @@ func FromGraph(g graph.Graph) (*Network, error) {
 		}
 		rowPtr = append(rowPtr, len(col))
 	}
-	h, err := adjacency.FromCSR(rowPtr, col, weight)
+	h, err := adjacency.FromCSR(rowPtr, col, weight, memory.System())
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 )
@@ -96,7 +97,9 @@ func (g *Network) Components() (label []int32, count int) { return g.graph().Com
 // Subgraph returns the network induced on nodes, which must be ascending. Its
 // node k is nodes[k], under the same name. The cost is in proportion to those
 // nodes and their edges.
-func (g *Network) Subgraph(nodes []int32) (*Network, error) { return wrap(g.graph().Subgraph(nodes)) }
+func (g *Network) Subgraph(nodes []int32) (*Network, error) {
+	return wrap(g.graph().Subgraph(nodes, memory.System()))
+}
 
 // Ranks returns the ranks that the network is split across; the zero value if
 // it is held by one process.

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -27,6 +29,9 @@ func Links(g *network.Network, labels []int) (*mat.Dense, error) {
 		return nil, err
 	}
 	k := slices.Max(labels) + 1
+	if err := comm.Of(g.Ranks()).Agree(memory.System().Check("the table of links", 8*float64(k)*float64(k)), memory.ErrShort); err != nil {
+		return nil, failure.In("quality", err)
+	}
 	table := mat.NewDense(k, k, nil)
 	for _, l := range links {
 		table.Set(l.From, l.To, l.Weight)

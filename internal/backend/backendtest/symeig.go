@@ -1,12 +1,15 @@
 package backendtest
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/scorekernel/scorekernel/internal/backend"
 )
 
 // A Kind gives entry (i, j), j ≤ i, of a symmetric matrix of order n from x,
@@ -53,6 +56,9 @@ func (k Kind) Matrix(n int, rng *rand.Rand) []float64 {
 	return a
 }
 
+// Never is the halted of a SymEig that runs to its end.
+func Never() error { return nil }
+
 func (s *suite) symEig() {
 	orders := []int{1, 2, 3, 17, 20, 67}
 	if s.atEnd && !testing.Short() {
@@ -63,11 +69,14 @@ func (s *suite) symEig() {
 			a, values := kind.Matrix(n, rand.New(rand.NewPCG(1, uint64(n)))), s.vector(n)
 			vectors := guarded[float64](s, n*n)
 			copy(vectors, a)
-			if !s.p.SymEig(values, vectors) || !slices.IsSorted(values) {
+			if !s.p.SymEig(values, vectors, s.vector(backend.SymEigWork(n)), Never) || !slices.IsSorted(values) {
 				s.t.Fatalf("%s, n=%d: no convergence, or values out of order: %v", name, n, values)
 			}
 			if worst := EigenError(a, values, vectors); !(worst <= 1e-15*float64(min(n, 20)+1)) {
 				s.t.Errorf("%s, n=%d: the error is %.2g", name, n, worst)
+			}
+			if copy(vectors, a); s.p.SymEig(values, vectors, s.vector(backend.SymEigWork(n)), func() error { return context.Canceled }) {
+				s.t.Errorf("%s, n=%d: a halted solve reports success", name, n)
 			}
 		}
 	}

@@ -21,7 +21,7 @@ func (s *solver) reduce(a backend.Panel) (first, end int) {
 	// The matrix is a − Σ (uwᵀ + wuᵀ), over the pairs u, w in pending.
 	pending, c := newPanel(s.n, 2*min(delayed, s.n)), make([]float64, 2*delayed*min(strip, s.n))
 	pending.Count = 0
-	for i := s.n - 1; i >= 0; i-- {
+	for i := s.n - 1; i >= 0 && s.halted() == nil; i-- {
 		row := a.Vec(i)
 		if pending.Count > 0 {
 			s.Update(row, 1, pending.Rows(0, i+1), coefficients(c, pending, i, i+1))
@@ -104,7 +104,7 @@ func (s *solver) reflectBack(a backend.Panel, first, end int) {
 	batch := s.batch()
 	joined := min(batch, 48, end-first) // reflections that are applied at once
 	room, c := newPanel(end, joined), make([]float64, joined*batch)
-	for lo := first; lo < end; lo += joined {
+	for lo := first; lo < end && s.halted() == nil; lo += joined {
 		hi := min(lo+joined, end)
 		// The product of these reflections is I + Σ uⱼyⱼᵀ.
 		u, y := a.Vecs(lo, hi).Rows(0, hi-1), room.Vecs(0, hi-lo).Rows(0, hi-1)

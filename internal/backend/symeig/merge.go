@@ -38,7 +38,7 @@ func (s *solver) diagonalize() bool {
 	m := merger{
 		solver: s, secular: newSecular(n),
 		order: make([]int, n), kept: make([]int, n), weight: make([]float64, n), support: make([]support, n),
-		old: newPanel((n+1)/2, 2*n), fresh: newPanel(n, most),
+		old: s.carve((n+1)/2, 2*n), fresh: newPanel(n, most),
 		c: [2][]float64{make([]float64, most*n), make([]float64, most*n)},
 	}
 	return m.divide(0, n)
@@ -91,6 +91,9 @@ func (m *merger) merge(d []float64, z backend.Panel, mid int, link float64) bool
 		old[h].Count = len(uses[h])
 	}
 	for first := 0; first < len(kept); first += m.fresh.Count {
+		if m.halted() != nil {
+			return false
+		}
 		fresh := m.fresh.Vecs(0, min(m.fresh.Count, len(kept)-first)).Rows(0, len(d))
 		for r := range fresh.Count {
 			x, scale := m.vector(first + r)

@@ -23,6 +23,9 @@ type solver struct {
 	n    int
 	d, e []float64     // the tridiagonal matrix; e[i] joins i and i+1
 	z    backend.Panel // the eigenvectors of the d[i], once they are found
+
+	work   []float64
+	halted func() error
 }
 
 // batch returns how many eigenvectors one matrix product takes: enough for its
@@ -30,12 +33,14 @@ type solver struct {
 func (s *solver) batch() int { return min(96, 12*(1+s.n/64)) }
 
 // Solve is the primitive SymEig, built on the other primitives of p.
-func Solve(p backend.Dense, values, a []float64) bool {
+func Solve(p backend.Dense, values, a, work []float64, halted func() error) bool {
 	n := len(values)
-	s := solver{Dense: p, n: n, d: make([]float64, n), e: make([]float64, n), z: newPanel(n, n)}
+	s := solver{Dense: p, n: n, d: make([]float64, n), e: make([]float64, n), work: work, halted: halted}
+	s.z = s.carve(n, n)
+	clear(s.z.Data)
 	matrix := backend.Panel{Data: a, Len: n, Count: n, Stride: n}
 	first, end := s.reduce(matrix)
-	if !s.diagonalize() {
+	if halted() != nil || !s.diagonalize() {
 		return false
 	}
 	s.reflectBack(matrix, first, end)
@@ -43,7 +48,14 @@ func Solve(p backend.Dense, values, a []float64) bool {
 		values[i] = s.d[from]
 		copy(matrix.Vec(i), s.z.Vec(from))
 	}
-	return true
+	return halted() == nil
+}
+
+// carve takes count vectors of n numbers from the work.
+func (s *solver) carve(n, count int) backend.Panel {
+	p := backend.Panel{Data: s.work[:count*backend.Stride(n)], Len: n, Count: count, Stride: backend.Stride(n)}
+	s.work = s.work[len(p.Data):]
+	return p
 }
 
 // newPanel returns count vectors of n zeros.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/scorekernel/scorekernel/fallback"
+	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/backend/backendtest"
 	"github.com/scorekernel/scorekernel/internal/backend/symeig"
 )
@@ -33,7 +34,7 @@ func TestRandomVariations(t *testing.T) {
 				return kind(i, j, n, x)
 			}).Matrix(n, rng)
 			values, vectors := make([]float64, n), slices.Clone(a)
-			if !symeig.Solve(p, values, vectors) || !slices.IsSorted(values) {
+			if !symeig.Solve(p, values, vectors, make([]float64, backend.SymEigWork(n)), backendtest.Never) || !slices.IsSorted(values) {
 				t.Fatalf("%s, seed %d: no convergence, or values out of order", name, seed)
 			}
 			if worst = max(worst, backendtest.EigenError(a, values, vectors)); !(worst <= 3e-14) {

@@ -39,6 +39,9 @@ func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 	}
 	replaced := make([]bool, width)
 	for {
+		if err := b.S.Halted(); err != nil {
+			return total, err
+		}
 		var lost []int
 		for j := range width {
 			square, weight := h.Row(j)[w.Lo+j], 0.0
@@ -69,7 +72,7 @@ func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 		}
 
 		step, settled, cancelled := b.cholesky(w, h)
-		total = compose(w, total, step)
+		total = b.compose(w, total, step)
 		if settled {
 			b.Run(b.divide(w, step))
 			return total, nil
@@ -88,6 +91,9 @@ func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
 	c, settled = NewTable(w.Len(), w.Hi), true
 	sound, volume := make([]bool, w.Len()), 1.0
 	for i := range sound {
+		if b.S.Halted() != nil {
+			return c, false, false
+		}
 		hi, ci := h.Row(i), c.Row(i)
 		before, removed := hi[w.Lo+i], 0.0
 		for j, x := range hi[:w.Lo] {
@@ -118,9 +124,9 @@ func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
 
 // compose returns the coefficients of a block on V and Q′, given those on V and
 // Q, and those of Q on V and Q′.
-func compose(w Span, first, then Table) Table {
+func (b *Basis) compose(w Span, first, then Table) Table {
 	c := NewTable(w.Len(), w.Hi)
-	for i := range w.Len() {
+	for i := 0; i < w.Len() && b.S.Halted() == nil; i++ {
 		ci := c.Row(i)
 		copy(ci, first.Row(i)[:w.Lo])
 		for l, x := range first.Row(i)[w.Lo:][:i+1] {
@@ -144,7 +150,7 @@ func (b *Basis) divide(w Span, c Table) Pass {
 	return Pass{subtract.Cost + w.Len()*(1+w.Len()/8), func(lo, hi int) {
 		subtract.Do(lo, hi)
 		q := b.Vecs(w).Rows(lo, hi)
-		for i := range q.Count {
+		for i := 0; i < q.Count && b.S.Halted() == nil; i++ {
 			b.S.Update(q.Vec(i), 1/c.Row(i)[w.Lo+i], q.Vecs(0, i), within.Row(i))
 		}
 	}}

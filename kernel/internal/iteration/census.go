@@ -6,6 +6,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/census"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -60,6 +61,15 @@ type counter struct {
 
 // Count implements census.Counter.
 func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, error) {
+	return space.Run(ctx, z.A.S, func() (*census.Result, error) { return z.count(ctx, o) })
+}
+
+const counting = "counting eigenvalues"
+
+func (z Census) count(ctx context.Context, o census.Options) (*census.Result, error) {
+	if err := z.A.S.Take(counting, footprint.Census(z.A.N)...); err != nil {
+		return nil, err
+	}
 	degree := max(1, min(math.Acosh(censusGain)/math.Acosh(max(o.Radius/o.Threshold, 1)), censusDegree))
 	c := &counter{
 		Options: o, meter: request.Meter{Ctx: ctx}, images: space.NewPanel(z.A.N, censusBatch),
@@ -67,7 +77,6 @@ func (z Census) Count(ctx context.Context, o census.Options) (*census.Result, er
 		b:      basis.New(z.A, basis.Metric{Dim: z.A.N}, slabWidth+4*censusWidth, space.Stream(o.Seed)),
 	}
 	z.A.Meter = &c.meter
-	defer z.A.S.Rest()
 	build := c.grow
 	if c.b.Dim <= wholeOrder {
 		build = c.fill
@@ -108,6 +117,10 @@ func (c *counter) randomize() {
 func (c *counter) prepare() error {
 	b := c.b
 	if c.size-c.shelved == slabWidth+2*censusWidth {
+		dense := func(slabs int) float64 { return footprint.Projected(0, slabWidth*slabs, 1) }
+		if err := b.S.Take(counting, footprint.Vectors(b.V.Len, slabWidth), dense(len(c.slabs)+2)-dense(len(c.slabs)+1)); err != nil {
+			return err
+		}
 		slab := space.NewPanel(b.V.Len, slabWidth)
 		b.S.Copy(slab, b.V.Vecs(0, slabWidth))
 		b.S.Copy(b.V.Vecs(0, 3*censusWidth), b.V.Vecs(slabWidth, slabWidth+3*censusWidth))
@@ -134,7 +147,7 @@ func (c *counter) prepare() error {
 	if c.filter.A.Apply(c.image, b.Vecs(w)); c.Progress != nil {
 		c.Progress(c.meter.Used)
 	}
-	return c.meter.Ctx.Err()
+	return b.S.Err(c.meter.Ctx)
 }
 
 // iterate is a step of subspace iteration on the next block, beside V.

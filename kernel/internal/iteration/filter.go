@@ -1,6 +1,7 @@
 package iteration
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -86,7 +87,7 @@ func (l *Lanczos) runFilter(t *transform.Filtered) error {
 	z := newLanczos(t, b, f.monitor.sums, plan{n: b.Dim, vectors: size, most: size, top: size, limit: size, stepWork: t.A.Cost(1, false)}, r, l.which, l.demand)
 	z.demand = func([]float64, float64, bool) (int, bool) { return r.Wanted, false }
 	r.Budget -= reserve
-	err := z.f.begin(1)
+	err := cmp.Or(z.f.reserve(0), z.f.begin(1))
 	if err == nil { // even if the budget runs out, since the pairs are measured below
 		_, err = z.converge(0.5, nil)
 	}
@@ -99,6 +100,9 @@ func (l *Lanczos) runFilter(t *transform.Filtered) error {
 	sum = make([]float64, f.size)
 	var good []ritz
 	for i := range f.size {
+		if err := b.S.Halted(); err != nil {
+			return err
+		}
 		t.A.Apply(t.Work, b.V.Vecs(i, i+1))
 		value := transform.Rayleigh(b.S, t.Work.Vec(0), b.V.Vec(i), b.V.Vec(i))
 		if f.sawNorm(math.Abs(value)); b.S.Norm(t.Work.Vec(0), nil) > max(l.tolerance(value)/2, l.noise()) {

@@ -32,10 +32,12 @@ type krylov struct {
 }
 
 // reserve makes room for so many vectors.
-func (f *krylov) reserve(count int) {
-	for f.b.Grow(count, max(f.size+f.width, 1)); len(f.t) < f.b.V.Count; {
+func (f *krylov) reserve(count int) error {
+	err := f.b.Grow(count, max(f.size+f.width, 1))
+	for len(f.t) < f.b.V.Count {
 		f.t = append(f.t, make([]float64, len(f.t)+1))
 	}
+	return err
 }
 
 // begin goes on from the width vectors that follow the locked ones, whatever

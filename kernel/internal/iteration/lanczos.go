@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/footprint"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -28,6 +29,9 @@ type Lanczos struct {
 	demand Demand
 	traits transform.Traits
 
+	memory *memory.Account
+	paid   int // vectors of the basis that it holds
+
 	pairs []ritz  // of the last test, most wanted first
 	round int     // of locking
 	least float64 // smaller values need no more accuracy than this one does
@@ -39,25 +43,63 @@ func NewLanczos(t transform.Transformation, a *operator.Operator, m basis.Metric
 		return nil, fmt.Errorf("%w: Basis is %d, want more than k = %d", space.ErrInvalid, r.Basis, r.K)
 	}
 	plan := newPlan(m.Dim, r.K, r.Basis)
-	b := basis.New(a, m, max(plan.vectors+1, 3), space.Stream(r.Seed))
-	return newLanczos(t, b, space.NewPanel(a.Cols, checksums), plan, r, which, d), nil
+	account, err := a.S.Hold("the Lanczos vectors", LanczosArrays(a, m, r)...)
+	if err != nil {
+		return nil, err
+	}
+	extra := footprint.Vectors(a.Cols, plan.blocked-plan.least+operator.MaxWidth) + footprint.Projected(a.Cols, plan.blocked, a.S.Size())
+	if r.Narrow = r.Narrow || !a.S.Spare(account, extra-footprint.Projected(a.Cols, plan.least, a.S.Size())); r.Narrow {
+		plan.vectors, plan.blocked = plan.least, plan.least
+	}
+	count := 3 // until the width is chosen
+	if plan.vectors == plan.blocked {
+		count = max(count, plan.vectors+1)
+	}
+	l := newLanczos(t, basis.New(a, m, 0, space.Stream(r.Seed)), space.NewPanel(a.Cols, checksums), plan, r, which, d)
+	l.memory, l.paid = account, plan.blocked
+	return l, l.f.reserve(count)
+}
+
+// LanczosArrays returns the least memory of NewLanczos, with that of the verdict.
+func LanczosArrays(a *operator.Operator, m basis.Metric, r *request.Request) []float64 {
+	more := r.Held
+	if m.B != nil {
+		more += 5 // for products and solves with it
+	}
+	return append(footprint.Lanczos(a.Cols, r.K, newPlan(m.Dim, r.K, r.Basis).least, a.S.Size()), footprint.Vectors(a.Cols, more))
+}
+
+// adopt changes to a plan, and reports whether there was memory for its basis.
+func (l *Lanczos) adopt(p plan) bool {
+	if b := l.f.b; p.vectors > l.paid {
+		// The old basis stays in the account, since it may not be collected soon.
+		if l.memory == nil || !b.S.Spare(l.memory, footprint.Vectors(b.V.Len, p.vectors+1), footprint.Projected(b.V.Len, p.vectors, b.S.Size())) {
+			l.plan.most = l.plan.vectors
+			return false
+		}
+		l.paid = p.vectors
+	}
+	if l.f.reserve(p.vectors+1) != nil {
+		return false // and the next step will see why
+	}
+	l.plan = p
+	return true
 }
 
 func newLanczos(t transform.Transformation, b *basis.Basis, sums backend.Panel, p plan, r *request.Request, which request.Which, d Demand) *Lanczos {
-	l := &Lanczos{plan: p, r: r, which: which, demand: d, traits: t.Traits()}
+	l := &Lanczos{plan: p, r: r, which: which, demand: d, traits: t.Traits(), paid: p.vectors}
 	l.f = &krylov{
 		b: b, op: &transform.Stepper{T: t, Basis: b, Meter: r.Meter}, monitor: monitor{sums: sums, alarm: mostLoss},
 		norm: request.Tiny, peak: request.Tiny, asymmetry: l.traits.Asymmetry, shortest: math.Inf(1),
 	}
 	l.f.monitor.aimAt(b, r.Tol)
-	l.f.reserve(0)
 	return l
 }
 
 // Close gives up the storage of l, and returns a lower bound on the operator's norm.
 func (l *Lanczos) Close() (norm float64) {
 	l.f.b.Close()
-	hugepage.Discard(l.f.monitor.sums.Data)
+	l.memory.Close()
 	return l.f.peak
 }
 

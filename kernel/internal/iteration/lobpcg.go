@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -57,10 +58,26 @@ func Width(n, k int) int {
 	return n
 }
 
+// LOBPCGArrays returns the memory of NewLOBPCG, with that of the verdict.
+func LOBPCGArrays(a *operator.Operator, m basis.Metric, r *request.Request) []float64 {
+	const work = 2*operator.MaxWidth + 16 // of block products, and of the search
+	width, more := Width(m.Dim, r.K), work+r.Held
+	if m.B != nil {
+		more += 3*width + r.K
+	}
+	order := min(3*width, m.Dim)
+	// Each chunk of rows and each thread sums a third of the projected matrix.
+	sums := footprint.Vectors(order, width) * float64(min(a.Rows/space.Block+1, max(8, (1<<21)/order/width))+a.S.Size())
+	return []float64{
+		footprint.Vectors(a.Rows, 3*width), footprint.Vectors(a.Rows, 3*width), footprint.Vectors(a.Rows, r.K), footprint.Vectors(a.Rows, more),
+		footprint.Projected(a.Rows, order, a.S.Size()), sums, footprint.Vectors(order, 3*order),
+	}
+}
+
 // NewLOBPCG returns the iteration on q, for a problem with the metric m.
 func NewLOBPCG(q transform.Quotient, m basis.Metric, precondition *operator.Operator, r *request.Request) *LOBPCG {
 	it := &LOBPCG{q: q, r: r, metric: m, precondition: precondition, width: Width(q.Dim, r.K)}
-	it.b, it.products = basis.New(q.Top, q.Metric, 3*it.width, space.Stream(r.Seed)), space.NewPanel(q.Top.Rows, 3*it.width)
+	it.b = basis.New(q.Top, q.Metric, 0, space.Stream(r.Seed))
 	it.b.Lax = true
 	return it
 }
@@ -69,14 +86,16 @@ func NewLOBPCG(q transform.Quotient, m basis.Metric, precondition *operator.Oper
 func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 	r, m := it.r, it.width
 	if lead == nil {
-		it.start()
+		if err := it.start(); err != nil {
+			return nil, err
+		}
 	} else {
 		it.b.S.Copy(it.b.V.Vecs(m-1, m), it.b.V.Vecs(m, m+1))
 		it.b.Rescale(basis.Range(m-1, m))
 	}
 	best, lowest, idle := math.Inf(1), math.Inf(1), 0
 	for age, err := 0, it.refresh(); ; age++ {
-		if err := cmp.Or(err, r.Ctx.Err()); err != nil {
+		if err := cmp.Or(err, it.b.S.Err(r.Ctx)); err != nil {
 			return nil, err
 		}
 		left, sum := it.measure(), floats.Sum(it.values[:r.K])
@@ -97,17 +116,24 @@ func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 }
 
 // start makes X from the guess and random vectors.
-func (it *LOBPCG) start() {
+func (it *LOBPCG) start() (err error) {
+	if it.products, err = it.b.S.Room(it.b.V.Len, 3*it.width); err == nil {
+		err = it.b.Grow(3*it.width, 0)
+	}
+	if err != nil {
+		return err
+	}
 	have := 0
 	if it.r.Guess != nil {
 		g := it.r.Guess.RawMatrix()
 		have = min(g.Cols, it.r.K)
-		it.b.S.Unzip(it.b.V.Vecs(0, have), g.Data, g.Stride)
+		it.b.S.Rows(g.Rows, 4*have, func(lo, hi, _ int) { it.b.S.Unzip(it.b.V.Vecs(0, have).Rows(lo, hi), g.Data[lo*g.Stride:], g.Stride) })
 		it.b.Rescale(basis.Range(0, have))
 	}
-	for j := have; j < it.width; j++ {
+	for j := have; j < it.width && it.b.S.Halted() == nil; j++ {
 		it.b.Randomize(j, it.b.Draw())
 	}
+	return nil
 }
 
 // refresh drops P, and makes the products of X and its Ritz pairs afresh.
@@ -123,6 +149,9 @@ func (it *LOBPCG) measure() (left float64) {
 	bx, reach := it.b.Dual(it.b.V.Vecs(0, it.width)), max(math.Abs(it.values[0]), math.Abs(it.values[k-1]))
 	it.active, it.r.Converged = it.active[:0], 0
 	for j, value := range it.values {
+		if s.Halted() != nil {
+			break
+		}
 		r := it.products.Vecs(it.size+len(it.active), it.size+len(it.active)+1)
 		s.Copy(r, it.products.Vecs(j, j+1))
 		s.Combine(r.Vec(0), it.q.Sign, bx.Vec(j), -value)
@@ -187,11 +216,11 @@ func (it *LOBPCG) project(n int) error {
 	// The other Ritz vectors are an orthonormal basis of what is orthogonal to the
 	// new X. P is the part in there of the active vectors of the old X.
 	others := rows(vectors, n, n).Vecs(m, n)
-	steps := directions(others, it.active)
+	steps := directions(s, others, it.active)
 	it.size = m + len(steps)
 	mix := slices.Concat(vectors[:m*n], make([]float64, len(steps)*n))
-	for i, step := range steps {
-		s.Rotate(backend.Single(mix[(m+i)*n:][:n]), others, step)
+	if len(steps) > 0 {
+		s.Rotate(rows(mix[m*n:], len(steps), n), others, slices.Concat(steps...))
 	}
 	product := rows(vectors, it.size, n)
 	s.Rotate(product, rows(h, n, n), mix)
@@ -202,7 +231,7 @@ func (it *LOBPCG) project(n int) error {
 	}
 	s.Mix(v.Vecs(0, it.size), v.Vecs(0, n), mix)
 	s.Mix(it.products.Vecs(0, it.size), it.products.Vecs(0, n), mix)
-	return nil
+	return s.Churn(3 * 8 * float64(n) * float64(n))
 }
 
 // rows returns the rows of an r×c matrix.
@@ -211,15 +240,20 @@ func rows(data []float64, r, c int) backend.Panel {
 }
 
 // directions returns an orthonormal basis of some columns of others.
-func directions(others backend.Panel, columns []int) (found [][]float64) {
+func directions(s *space.Space, others backend.Panel, columns []int) (found [][]float64) {
 	for _, j := range columns {
+		if s.Halted() != nil {
+			break
+		}
 		v := make([]float64, others.Count)
 		for i := range v {
 			v[i] = others.Vec(i)[j]
 		}
 		before := floats.Norm(v, 2)
-		for _, u := range slices.Repeat(found, 2) {
-			floats.AddScaled(v, -floats.Dot(u, v), u)
+		for range 2 {
+			for _, u := range found {
+				floats.AddScaled(v, -floats.Dot(u, v), u)
+			}
 		}
 		if after := floats.Norm(v, 2); after > 1e-10*before && after > request.Rounding*request.Rounding {
 			floats.Scale(1/after, v)

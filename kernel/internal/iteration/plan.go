@@ -3,6 +3,7 @@ package iteration
 import (
 	"math"
 
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
 	"github.com/scorekernel/scorekernel/kernel/internal/transform"
@@ -12,7 +13,7 @@ const (
 	// A basis has at least leastSpare vectors beyond the wanted ones. The
 	// default has minSpare, and up to maxSpare while they hold at most
 	// spareEntries numbers.
-	leastSpare, minSpare, maxSpare, spareEntries = 5, 20, 60, 8 << 20
+	leastSpare, minSpare, maxSpare, spareEntries = 5, footprint.MinSpare, 60, 8 << 20
 	// mostGrown is the size past which the projected problem costs more than a
 	// larger basis saves.
 	mostGrown = 1200
@@ -32,6 +33,7 @@ const (
 type plan struct {
 	n       int
 	vectors int // that are held, beside the next one
+	least   int // the same, if memory is short
 	blocked int // the same, if blocks call for more
 	most    int // vectors, after growth
 	top     int // the largest size of the decomposition
@@ -42,7 +44,8 @@ type plan struct {
 
 func newPlan(n, k, vectors int) plan {
 	p := plan{n: n, vectors: min(max(vectors, k+leastSpare), n)}
-	if p.blocked, p.most = p.vectors, p.vectors; vectors == 0 {
+	if p.least, p.blocked, p.most = p.vectors, p.vectors, p.vectors; vectors == 0 {
+		p.least = footprint.Basis(n, k)
 		spare := min(maxSpare, spareEntries/n)
 		// More would make the projected problem dear beside a step.
 		p.vectors = min(k+max(k, minSpare, min(spare, int(math.Sqrt(float64(n)))/5)), n)

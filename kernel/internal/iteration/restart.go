@@ -24,8 +24,7 @@ func (l *Lanczos) makeRoom(watch Watch, pace *pace) error {
 		return l.runFilter(t)
 	}
 	if pace.stalled(l.plan.top, l.plan.n) {
-		if l.plan.grow(l.f.width) {
-			l.f.reserve(l.plan.vectors + 1)
+		if larger := l.plan; larger.grow(l.f.width) && l.adopt(larger) {
 			return nil
 		}
 		if l.traits.Plain != nil {
@@ -103,8 +102,10 @@ func (l *Lanczos) dominant(settled bool) (top []ritz) {
 	if extra > max(l.r.K, mostDeflated) {
 		return nil
 	}
-	l.plan.ensure(max(l.r.Wanted+extra, f.locked+len(top))+leastSpare*f.width, f.width)
-	f.reserve(l.plan.vectors + 1)
+	larger := l.plan
+	if larger.ensure(max(l.r.Wanted+extra, f.locked+len(top))+leastSpare*f.width, f.width); !l.adopt(larger) {
+		return nil
+	}
 	return top
 }
 

@@ -124,7 +124,7 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 	f.locked, f.b.Slack = f.size, 0
 	for i := first; i < f.locked && err == nil; i++ {
 		w := basis.Range(i, i+1)
-		if purify {
+		if err = f.b.S.Halted(); err == nil && purify {
 			err = f.purify(w, f.locked)
 		}
 		for pass := 0; thorough && pass < 2 && err == nil; pass++ {

@@ -8,9 +8,9 @@
 package multilevel
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"math"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
@@ -52,7 +52,14 @@ type Preconditioner struct {
 // New returns the preconditioner for m − σB, given the factor of its fringe.
 func New(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float64, f *supernodal.Factor) (*Preconditioner, error) {
 	p := &Preconditioner{e: e, x: make([][]lanes, e.Size())}
+	stage := e.Memory.Open()
+	defer stage.Close()
 	for {
+		// The coarse matrix seldom has a quarter of the entries, but grows by copying.
+		n := float64(m.Len())
+		if err := cmp.Or(ctx.Err(), stage.Take("the preconditioner", 4*f.Entries, 8*f.Entries, 32*n, 12*float64(len(m.Col)))); err != nil {
+			return nil, err
+		}
 		p.levels, p.rows = append(p.levels, level{Columns: f.Columns()}), p.rows+m.Len()
 		last := &p.levels[len(p.levels)-1]
 		if len(last.Pivot) == m.Len() {
@@ -74,16 +81,33 @@ func New(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float6
 }
 
 func fringe(ctx context.Context, e *space.Space, m *supernodal.Pencil) (*supernodal.Factor, error) {
-	ordering := order.NewMinDegree(m.Graph)
+	stage, err := e.Hold("the preconditioner", order.Arrays(m.Graph)...)
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Close()
+	ordering, budget := order.NewMinDegree(m.Graph), supernodal.Budget{Account: stage}
 	if _, err := ordering.Run(ctx, order.UpTo(FringeDegree)); err != nil {
 		return nil, err
 	}
 	perm, count := ordering.Order()
-	plan, err := supernodal.NewPlan(ctx, m, perm, count, math.Inf(1))
+	plan, err := supernodal.NewPlan(ctx, m, perm, count, budget)
 	if err != nil {
 		return nil, err
 	}
-	return plan.Definite(ctx, e, 0, nil)
+	return plan.Definite(ctx, e, 0, nil, budget)
+}
+
+// Held returns the memory of p, which may be nil, once its threads have had theirs for so
+// many vectors.
+func (p *Preconditioner) Held(vectors int) (bytes float64) {
+	if p == nil {
+		return 0
+	}
+	for _, l := range p.levels {
+		bytes += 12*float64(cap(l.Row)) + 24*float64(len(l.Inverse))
+	}
+	return bytes + 32*float64(p.rows)*float64(min(len(p.x), (vectors+width-1)/width))
 }
 
 // Apply sets each vector of dst from that of r.

@@ -52,7 +52,8 @@ type CG struct {
 
 // Solver returns the operator A⁻¹, which shrinks each residual by the factor.
 func (c CG) Solver(factor float64) *Operator {
-	s, r := c.A.S, space.NewPanel(c.A.Rows, 1)
+	s, work := c.A.S, space.NewPanel(c.A.Rows, 3)
+	r := work.Vecs(0, 1)
 	return c.A.Own(func(dst, b backend.Panel) error {
 		for i := range b.Count {
 			x, size := dst.Vecs(i, i+1), s.Norm(b.Vec(i), c.Inverse)
@@ -61,7 +62,7 @@ func (c CG) Solver(factor float64) *Operator {
 			}
 			s.Copy(r, b.Vecs(i, i+1))
 			s.Scale(r, 1/size)
-			if _, err := c.reduce(x, r, factor); err != nil {
+			if _, err := c.reduce(x, work, factor); err != nil {
 				return err
 			}
 			s.Scale(x, size)
@@ -78,7 +79,7 @@ func (c CG) Solver(factor float64) *Operator {
 // 0 or less. A residual that is smaller than that part can be shows that there is
 // none. That holds for any definite preconditioner.
 func (c CG) Definite(starts int, random space.Stream) (x []float64, err error) {
-	r := space.NewPanel(c.A.Rows, starts)
+	r := space.NewPanel(c.A.Rows, 3*starts)
 	for i := range starts {
 		c.A.S.Randomize(r.Vec(i), c.A.First, -1, random.Fork(i))
 		c.A.S.Weigh(r.Vec(i), c.Root)
@@ -86,11 +87,11 @@ func (c CG) Definite(starts int, random space.Stream) (x []float64, err error) {
 	return c.reduce(backend.Panel{}, r, Unlikely(starts))
 }
 
-// reduce iterates until each residual in r is at most goal. It adds the steps to
-// x, unless that is empty.
-func (c CG) reduce(x, r backend.Panel, goal float64) (negative []float64, err error) {
-	s, work := c.A.S, space.NewPanel(r.Len, 2*r.Count)
-	p, q := work.Vecs(0, r.Count), work.Vecs(r.Count, work.Count)
+// reduce iterates until each residual is at most goal. Those are the first third of
+// work. It adds the steps to x, unless that is empty.
+func (c CG) reduce(x, work backend.Panel, goal float64) (negative []float64, err error) {
+	s, n := c.A.S, work.Count/3
+	r, p, q := work.Vecs(0, n), work.Vecs(n, 2*n), work.Vecs(2*n, 3*n)
 	energy, open, left := make([]float64, r.Count), make([]bool, r.Count), r.Count
 	for step := 0; left > 0; step++ {
 		if step >= c.Steps {

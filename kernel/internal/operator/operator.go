@@ -43,7 +43,7 @@ type Operator struct {
 	source          kernel.Operator // nil for a function
 	probed, checked bool            // its block product, and its entries
 	entries         Entries
-	aside           []float64
+	aside, lost     []float64
 	x               columns
 	err             error
 }
@@ -65,14 +65,14 @@ func New(s *space.Space, a kernel.Operator) *Operator {
 }
 
 // Transposed wraps the transpose of a, on one rank.
-func Transposed(s *space.Space, a kernel.TransOperator) *Operator {
+func Transposed(s *space.Space, a kernel.TransOperator) (op *Operator, err error) {
 	rows, cols := a.Dims()
-	op := sized(s, cols, rows)
+	op = sized(s, cols, rows)
 	op.block = func(dst *mat.Dense, x mat.Matrix) error { a.ApplyTrans(dst, x); return nil }
 	if native := space.NativeOf(a); native != nil {
-		op.native = native.Transpose()
+		op.native, err = native.Transpose(s.Memory.Context())
 	}
-	return op
+	return op, err
 }
 
 // Foreign returns the square operator of a caller's function: block, or if that is
@@ -128,7 +128,7 @@ func (a *Operator) Multiply(dst, x backend.Panel, o Options) {
 	if a.Meter != nil {
 		a.Meter.Used += x.Count
 	}
-	for lo := 0; lo < x.Count && a.err == nil; lo += MaxWidth {
+	for lo := 0; lo < x.Count && a.err == nil && (lo == 0 || a.S.Halted() == nil); lo += MaxWidth {
 		to, from := dst.Vecs(lo, min(lo+MaxWidth, x.Count)), x.Vecs(lo, min(lo+MaxWidth, x.Count))
 		zipped := a.multiply(to, from, o)
 		if zipped == nil && o.Then == nil {

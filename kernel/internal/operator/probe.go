@@ -93,7 +93,10 @@ func (a *Operator) Diagonal() (diagonal []float64) {
 // ApplyExactly is Apply in twice the precision (Ogita, Rump and Oishi 2005), so
 // that a row keeps its digits however much cancels. It needs Entries.
 func (a *Operator) ApplyExactly(dst, x backend.Panel) {
-	lost := make([]float64, dst.Len)
+	if a.lost == nil {
+		a.lost = make([]float64, dst.Len)
+	}
+	lost := a.lost
 	for v := range x.Count {
 		sum, x := dst.Vec(v), x.Vec(v)
 		clear(sum)

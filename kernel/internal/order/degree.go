@@ -20,6 +20,8 @@ type MinDegree struct {
 	// Entries and Flops are those of the factor's columns so far, without the
 	// dense rows.
 	Entries, Flops float64
+	// Foreseen is the entries that the factor was seen to need when a limit stopped it.
+	Foreseen float64
 
 	v        []vertex
 	pool     []int32 // the lists of all vertices
@@ -52,6 +54,12 @@ type vertex struct {
 // quadratic time, are set aside to come last.
 func NewMinDegree(g Graph) *MinDegree { return among(g, 0, denseFrom(g)) }
 
+// Arrays returns the memory of an elimination of g.
+func Arrays(g Graph) []float64 {
+	n := float64(g.Len())
+	return []float64{40 * n, 8*float64(len(g.Col)) + 4*n, 24 * n}
+}
+
 func denseFrom(g Graph) int { return max(16, int(10*math.Sqrt(float64(g.Len())))) }
 
 // Hopeless reports whether a trial without the hubs of g already passes the limit.
@@ -71,7 +79,9 @@ func (m *MinDegree) Hopeless(ctx context.Context, g Graph, limit Limit) (bool, e
 	}
 	// The rows that are longer than most often suffice, and are quicker still.
 	for _, least := range []int{len(g.Col) / n, 0} {
-		if done, err := among(g, least, hub).Run(ctx, limit); !done {
+		trial := among(g, least, hub)
+		if done, err := trial.Run(ctx, limit); !done {
+			m.Foreseen = trial.Foreseen
 			return true, err
 		}
 	}
@@ -86,7 +96,7 @@ func among(g Graph, least, most int) *MinDegree {
 		in[i] = least <= length && length <= most
 	}
 	m := &MinDegree{
-		v: hugepage.Make[vertex](n), pool: hugepage.Dirty[int32](2*len(g.Col) + n)[:0],
+		v: hugepage.Make[vertex](n), pool: hugepage.Make[int32](2*len(g.Col) + n)[:0],
 		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, 1<<12),
 		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2,
 	}
@@ -125,6 +135,7 @@ func (m *MinDegree) Run(ctx context.Context, limit Limit) (done bool, err error)
 		// The pivot's neighbours become a clique, which is factored later.
 		d := float64(m.least)
 		if d > limit.Degree || m.Entries+d*d/2 > limit.Entries || m.Flops+d*d*d/3 > limit.Flops {
+			m.Foreseen = m.Entries + d*d/2
 			return false, nil
 		}
 		if m.work > look {
@@ -188,7 +199,7 @@ func (m *MinDegree) reserve(count int) {
 		return
 	}
 	// The live lists never outgrow the graph, so the same size will do.
-	pool := hugepage.Dirty[int32](cap(m.pool))[:0]
+	pool := hugepage.Make[int32](cap(m.pool))[:0]
 	for i := range m.v {
 		v := &m.v[i]
 		pool, v.start = append(pool, m.list(v)...), len(pool)

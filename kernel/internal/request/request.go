@@ -52,6 +52,8 @@ type Request struct {
 	MinGap     float64
 
 	Frugal bool // the caller set the budget, which goes furthest one vector at a time
+	Narrow bool // memory is too short for blocks
+	Held   int  // vectors of an earlier answer that are still in memory
 	Strict bool // a first answer lacked digits, so no accuracy is traded for speed
 	Width  int  // of a block, if a test chooses it
 	*Meter

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
 	"github.com/scorekernel/scorekernel/kernel/internal/multilevel"
 	"github.com/scorekernel/scorekernel/kernel/internal/order"
@@ -20,6 +21,9 @@ const (
 	flopCost = 1.0 / 25
 	// negligible is a cost at which shift-invert is taken for its accuracy.
 	negligible = 5e7
+	// bearable is the most that plain Lanczos may cost where it is taken only because
+	// the better methods lack memory. Beyond, the caller would rather hear of that.
+	bearable = 1e10
 	// patience is how many times its predicted steps a method gets while
 	// another is left to try.
 	patience = 4
@@ -80,16 +84,22 @@ func (s *Solver) choose() ([]attempt, error) {
 	if err := m.explore(); err != nil {
 		return nil, err
 	}
-	method, steps, cost := m.iterative()
-	if cheaper, err := m.factorWithin(max(cost, negligible)); cheaper || err != nil {
+	plainly, block := m.iterative()
+	cheaper, err := m.factorWithin(max(min(plainly.cost, block.cost), negligible))
+	short := errors.Is(err, memory.ErrShort) // and would have been cheaper
+	if cheaper || err != nil && !short {
 		return []attempt{fromBelow, lobpcg, brief}, err
 	}
-	first := lobpcg
-	if method == Lanczos {
-		first, p.plan, p.factor, p.ordering, p.levels = plain, nil, nil, nil, nil
-		p.release()
+	within := func(a attempt, e estimate) attempt { return a.within(int(min(patience*e.steps, float64(r.Budget)))) }
+	if plainly.cost < block.cost && (!short || plainly.cost < bearable) {
+		p.plan, p.factor, p.ordering, p.levels = nil, nil, nil, nil
+		return []attempt{within(plain, plainly), fromBelow, lobpcg}, nil
 	}
-	return []attempt{first.within(int(min(patience*steps, float64(r.Budget)))), fromBelow, lobpcg}, nil
+	attempts := []attempt{within(lobpcg, block), fromBelow, lobpcg}
+	if plainly.cost < bearable && s.fits(iteration.LOBPCGArrays(p.A, p.Metric, r)) != nil {
+		attempts = append(attempts, within(plain, plainly))
+	}
+	return attempts, nil
 }
 
 // leansAway reports whether the spectrum lies mostly on the side of 0 that is not
@@ -118,7 +128,9 @@ func (m model) explore() (err error) {
 	if p.plan != nil || p.levels != nil {
 		return nil
 	}
-	p.user.stage("ordering")
+	if err := p.startOrdering(); err != nil {
+		return err
+	}
 	p.e.Tasks(2, 8*int(m.entries), func(task, _ int) {
 		if task == 1 {
 			p.levels = p.matrices.Levels()
@@ -132,24 +144,25 @@ func (m model) explore() (err error) {
 	return err
 }
 
-// iterative returns the cheaper method that needs no whole factor, with its
-// products and cost.
+// An estimate is the products and the cost of a method.
+type estimate struct{ steps, cost float64 }
+
+// iterative returns those of plain Lanczos and LOBPCG, which need no whole factor.
 //
 // A product spreads a vector by one level of the graph, so both take steps in
 // proportion to the number of levels. Lanczos also pays for the square root of
 // the spread of the diagonal, which a preconditioner removes.
-func (m model) iterative() (method Method, steps, cost float64) {
+func (m model) iterative() (plain, block estimate) {
 	width := float64(iteration.Width(int(m.n), int(m.k)))
-	steps = width * (30 + 0.75*m.p.depth)
-	cost = steps * (m.entries + (15+2*width)*m.n)
-	if m.p.B != nil {
-		return LOBPCG, steps, 1.5 * cost
+	block.steps = width * (30 + 0.75*m.p.depth)
+	if block.cost = block.steps * (m.entries + (15+2*width)*m.n); m.p.B != nil {
+		block.cost *= 1.5
 	}
-	plain := (20 + m.p.depth) * (4 + m.k) * math.Sqrt(m.p.survey().spread)
-	if plainCost := plain * (m.lanczosStep() - m.entries/2); plainCost < cost && !m.p.survey().stiff {
-		return Lanczos, plain, plainCost
+	plain.steps = (20 + m.p.depth) * (4 + m.k) * math.Sqrt(m.p.survey().spread)
+	if plain.cost = plain.steps * (m.lanczosStep() - m.entries/2); m.p.B != nil || m.p.survey().stiff {
+		plain.cost = math.Inf(1)
 	}
-	return LOBPCG, steps, cost
+	return plain, block
 }
 
 // lanczosStep is the cost of a product and the work on the basis that follows it.
@@ -180,7 +193,7 @@ func (m model) factorWithin(most float64) (bool, error) {
 		}
 	}
 	err := p.complete(most / flopCost)
-	if errors.Is(err, supernodal.ErrTooLarge) {
+	if errors.Is(err, supernodal.ErrTooLarge) && (p.user.MaxBytes > 0 || !errors.Is(err, memory.ErrShort)) {
 		return false, nil
 	}
 	return err == nil && cost(p.plan.Entries, p.plan.Flops) <= most, err

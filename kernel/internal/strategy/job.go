@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
@@ -70,6 +71,7 @@ func settle(it iteration.Iteration, v *verdict.Verdict) (*verdict.Report, error)
 		}
 		var report *verdict.Report
 		if report, lead, err = v.Judge(c); lead == nil {
+			v.R.Held = v.R.K
 			return report, err
 		}
 	}
@@ -180,6 +182,31 @@ func (j Job) ShiftInvert(sigma float64, solve *operator.Operator) (*verdict.Repo
 	return report, err
 }
 
+// holdSVD takes the memory of the SVD beside its iteration, if there is room for both.
+func holdSVD(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) error {
+	m, n := a.Dims()
+	short, long := min(m, n), max(m, n)
+	arrays := footprint.Triplets(short, long, r.K)
+	if center {
+		arrays = append(arrays, footprint.Vectors(m+n, 5))
+	}
+	if r.Guess != nil && m < n {
+		arrays = append(arrays, footprint.Vectors(m, r.Guess.RawMatrix().Cols))
+	}
+	if native := space.NativeOf(a); native != nil {
+		arrays = append(arrays, native.TransposeBytes()...)
+	}
+	all := slices.Concat(arrays, iteration.LanczosArrays(&operator.Operator{S: s, Cols: short}, basis.Metric{Dim: short}, r))
+	if err := s.Memory.Check("the singular vectors", all...); err != nil {
+		return err
+	}
+	blocks := footprint.Vectors(long, 3*operator.MaxWidth)
+	if r.Narrow = s.Memory.Check("", append(all, blocks, blocks)...) != nil; !r.Narrow {
+		arrays = append(arrays, blocks/3, blocks/3, blocks/3)
+	}
+	return s.Take("the singular vectors", arrays...)
+}
+
 // SVD finds singular triplets of a, and the means of its columns if it centres them.
 // The Guess of r is of right vectors.
 func SVD(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) (report *verdict.Report, means []float64, err error) {
@@ -191,6 +218,9 @@ func SVD(s *space.Space, a kernel.TransOperator, center bool, r *request.Request
 		return nil, nil, fmt.Errorf("%w: k is %d, want 1 to the shorter side of the %d×%d matrix", space.ErrInvalid, r.K, m, n)
 	}
 	if err := cmp.Or(r.CheckStart(n), r.Check(min(m, n))); err != nil {
+		return nil, nil, err
+	}
+	if err := holdSVD(s, a, center, r); err != nil {
 		return nil, nil, err
 	}
 	t, err := transform.NewNormal(s, a, center, r)

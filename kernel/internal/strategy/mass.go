@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
 	"github.com/scorekernel/scorekernel/kernel/internal/order"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
@@ -28,7 +29,8 @@ const (
 type mass struct {
 	checked bool
 	matrix  *supernodal.Pencil // nil if it hides its entries
-	plan    *supernodal.Plan   // of it and its diagonal
+	pencil  *supernodal.Pencil // of it and its diagonal
+	plan    *supernodal.Plan
 	factor  *supernodal.Factor
 }
 
@@ -45,7 +47,7 @@ func (p *Problem) checkMass() (err error) {
 	}
 	defer func() { p.mass.checked = err == nil }()
 	if p.B.Entries() != nil {
-		if p.mass.matrix, err = readEntries(p.B, r.Tol); err != nil {
+		if p.mass.matrix, err = p.readEntries(p.B); err != nil {
 			return fmt.Errorf("in the mass matrix: %w", err)
 		}
 	}
@@ -77,13 +79,18 @@ func (m *mass) prepare(p *Problem) (err error) {
 	}
 	p.user.stage("factoring")
 	n := p.A.N
+	if err := p.kept.Take("the entries of the mass matrix", 20*float64(n)); err != nil {
+		return err
+	}
 	diagonal := &supernodal.Pencil{Graph: order.Graph{Ptr: make([]int, n+1), Col: make([]int32, n)}, A: make([]float64, n)}
 	for i, root := range p.Root {
 		diagonal.Ptr[i+1], diagonal.Col[i], diagonal.A[i] = i+1, int32(i), cmp.Or(root*root, 1)
 	}
-	both := m.matrix.With(diagonal)
-	m.plan, err = supernodal.Complete(p.user.job.R.Ctx, both, order.NewMinDegree(both.Graph), p.budget(), massFlops*float64(len(both.Col)))
-	if errors.Is(err, supernodal.ErrTooLarge) {
+	if m.pencil, err = m.matrix.With(diagonal, p.kept); err == nil {
+		m.plan, err = supernodal.Complete(p.user.job.R.Ctx, m.pencil, p.budget(), massFlops*float64(len(m.pencil.Col)))
+	}
+	if errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, memory.ErrShort) {
+		m.pencil = nil
 		return nil
 	}
 	return err
@@ -93,7 +100,7 @@ func (m *mass) prepare(p *Problem) (err error) {
 // takes a factor only if the matrix has already needed one.
 func (p *Problem) massSolver(many bool) (_ *operator.Operator, err error) {
 	m := &p.mass
-	if p.B == nil || p.Dim < p.A.N {
+	if p.record(); p.B == nil || p.Dim < p.A.N {
 		return nil, nil
 	}
 	accuracy := roughSolve
@@ -101,10 +108,11 @@ func (p *Problem) massSolver(many bool) (_ *operator.Operator, err error) {
 		accuracy, err = fineSolve, m.prepare(p)
 	}
 	if err == nil && m.plan != nil && m.factor == nil {
-		if m.factor, err = m.plan.Definite(p.user.job.R.Ctx, p.e, 0, nil); err != nil {
+		if m.factor, err = m.plan.Definite(p.user.job.R.Ctx, p.e, 0, nil, p.budget()); err != nil {
 			m.factor = nil
 		}
 	}
+	p.record()
 	switch {
 	case errors.Is(err, supernodal.ErrNotDefinite):
 		return nil, fmt.Errorf("%w: it is singular to rounding", request.ErrNotDefinite)

@@ -2,10 +2,12 @@ package strategy
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
@@ -49,6 +51,8 @@ func (s *Solver) slice(report *verdict.Report, before int) (*verdict.Report, err
 		middle := (low + high) / 2
 		if count, err := p.plan.Count(r.Ctx, p.e, unit*math.Sinh(middle), p.budget()); err == nil && count <= before+good {
 			low = middle
+		} else if r.Ctx.Err() != nil {
+			return nil, r.Ctx.Err()
 		} else {
 			high = middle
 		}
@@ -82,11 +86,17 @@ func (s *Solver) slice(report *verdict.Report, before int) (*verdict.Report, err
 // the errors out of those of the larger values, and measures the residuals again.
 func (j Job) join(k int, pick func(i int) (*verdict.Report, int)) (*verdict.Report, error) {
 	p, s := j.P, j.P.A.S
+	stage, err := s.Hold("the vectors", slices.Repeat([]float64{footprint.Vectors(p.A.N, k+1)}, 3)...)
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Close()
+	column := make([]float64, p.A.N)
 	r := &verdict.Report{Complete: verdict.Counted, Vectors: mat.NewDense(p.A.N, k, nil)}
 	for i := range k {
 		from, at := pick(i)
 		r.Values, r.Residuals, r.Bounds = append(r.Values, from.Values[at]), append(r.Residuals, from.Residuals[at]), append(r.Bounds, from.Bounds[at])
-		r.Vectors.SetCol(i, mat.Col(nil, at, from.Vectors))
+		r.Vectors.SetCol(i, mat.Col(column, at, from.Vectors))
 		if r.Complete, r.Fault = min(r.Complete, from.Complete), max(r.Fault, from.Fault); at < from.Leading {
 			r.Converged++
 		}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/failure"
-	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/multilevel"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -30,6 +29,8 @@ type Problem struct {
 	*transform.Pencil
 	e    *space.Space
 	user *Solver // whose request is under way
+
+	ledger
 
 	mass mass
 	// matrices holds sign·A and B, or is nil if either hides its entries. Shifts are
@@ -74,22 +75,25 @@ func (p *Problem) read() (err error) {
 	if p.matrices != nil || p.A.Entries() == nil || p.B != nil && p.B.Entries() == nil {
 		return nil
 	}
-	m, err := readEntries(p.A, p.user.job.R.Tol)
+	defer p.record()
+	m, err := p.readEntries(p.A)
 	if err != nil {
 		return err
 	}
 	if floats.Scale(p.sign, m.A); p.B != nil {
-		m = m.With(p.mass.matrix)
+		if m, err = m.With(p.mass.matrix, p.kept); err != nil {
+			return err
+		}
 	}
 	p.matrices = m
 	return p.user.job.R.Ctx.Err()
 }
 
-func readEntries(a *operator.Operator, tol float64) (*supernodal.Pencil, error) {
-	m, err := supernodal.Read(a.Entries(), tol)
+func (p *Problem) readEntries(a *operator.Operator) (*supernodal.Pencil, error) {
+	m, err := supernodal.Read(a.Entries(), p.user.job.R.Tol, p.kept)
 	if errors.Is(err, request.ErrNotSymmetric) {
 		const single = 1e-6
-		if _, still := supernodal.Read(a.Entries(), single); still == nil {
+		if _, still := supernodal.Read(a.Entries(), single, p.kept); still == nil {
 			err = failure.Advise(err, fmt.Sprintf("that looks like rounding, which a Tol of %v accepts", single))
 		}
 	}
@@ -113,15 +117,20 @@ func (p *Problem) scaling(sigma float64) operator.Scaling {
 	return operator.NewScaling(diagonal)
 }
 
-// release gives back the scratch space of a stage, which is a few words for each
-// row and entry.
-func (p *Problem) release() { memory.Release(float64(64*p.A.N + 16*len(p.matrices.Col))) }
+// startOrdering takes the memory of an ordering.
+func (p *Problem) startOrdering() error {
+	p.user.stage("ordering")
+	p.record()
+	return p.kept.Take("the ordering", order.Arrays(p.matrices.Graph)...)
+}
 
 // eliminate takes the ordering up to a degree, unless it is past that. It
 // returns all rows, starting with the count that are eliminated.
 func (p *Problem) eliminate(degree int) (perm []int32, count int, err error) {
 	if p.ordering == nil {
-		p.user.stage("ordering")
+		if err := p.startOrdering(); err != nil {
+			return nil, 0, err
+		}
 		p.ordering = order.NewMinDegree(p.matrices.Graph)
 	}
 	_, err = p.ordering.Run(p.user.job.R.Ctx, order.UpTo(degree))
@@ -145,20 +154,11 @@ func (p *Problem) complete(flops float64) (err error) {
 	if _, _, err := p.eliminate(0); err != nil {
 		return err
 	}
-	ordering := p.ordering
-	p.ordering, p.levels = nil, nil
-	p.plan, err = supernodal.Complete(r.Ctx, p.matrices, ordering, p.budget(), flops)
-	return err
-}
-
-// budget returns the bytes that a factor may take, beside the vectors.
-func (p *Problem) budget() float64 {
-	if p.user.MaxBytes > 0 {
-		return float64(p.user.MaxBytes)
+	perm, err := supernodal.Finish(r.Ctx, p.matrices, p.ordering, p.budget(), flops)
+	if p.ordering, p.levels = nil, nil; err == nil {
+		p.plan, err = supernodal.NewPlan(r.Ctx, p.matrices, perm, len(perm), p.budget())
 	}
-	r := p.user.job.R
-	vectors := min(max(r.Basis, 2*r.K+20), p.A.N) + r.K
-	return max(0, supernodal.Budget(0)-8*float64(p.A.N)*float64(vectors))
+	return err
 }
 
 // definite sets the factor without pivoting, or returns supernodal.ErrNotDefinite.
@@ -167,9 +167,7 @@ func (p *Problem) definite(sigma float64) error {
 		return nil
 	}
 	p.user.stage("factoring")
-	p.release()
-	defer p.release()
-	f, err := p.plan.Definite(p.user.job.R.Ctx, p.e, sigma, p.factor)
+	f, err := p.plan.Definite(p.user.job.R.Ctx, p.e, sigma, p.factor, p.budget())
 	if p.factor, p.shift = f, sigma; err != nil {
 		p.shift, f.Negative = math.NaN(), -1 // only its storage is of use
 	}
@@ -181,7 +179,6 @@ func (p *Problem) indefinite(sigma float64) (err error) {
 	if p.factor == nil || p.shift != sigma {
 		p.factor, p.shift = nil, sigma
 		p.user.stage("factoring")
-		p.release()
 		p.factor, err = p.plan.Indefinite(p.user.job.R.Ctx, p.e, sigma, p.budget())
 	}
 	return err
@@ -208,7 +205,11 @@ func (p *Problem) inertia(sigma float64, negative int, center float64) *verdict.
 	in.Between = func(tau float64) (int, error) {
 		p.user.stage("counting")
 		defer p.user.stage("iterating")
-		count, err := p.plan.Count(p.user.job.R.Ctx, p.e, p.sign*tau, p.budget()-float64(min(p.user.MaxBytes, int64(p.plan.Bytes()))))
+		budget := p.budget()
+		if budget.Aside = 0; budget.Most > 0 {
+			budget.Most = max(budget.Most-p.plan.Bytes()+p.plan.Held(), 1)
+		}
+		count, err := p.plan.Count(p.user.job.R.Ctx, p.e, p.sign*tau, budget)
 		if errors.Is(err, supernodal.ErrSingular) {
 			return -1, nil
 		} else if errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, space.ErrNotFinite) {
@@ -247,7 +248,7 @@ func (p *Problem) preconditioner() (_ *operator.Operator, sigma float64, err err
 	p.ordering, p.levels = nil, nil
 	plan, err := supernodal.NewPlan(ctx, p.matrices, perm, count, p.budget())
 	if errors.Is(err, supernodal.ErrTooLarge) {
-		plan, err = supernodal.NewPlan(ctx, p.matrices, perm, 0, math.Inf(1))
+		plan, err = supernodal.NewPlan(ctx, p.matrices, perm, 0, supernodal.Budget{Account: p.e.Memory})
 	} else if count == p.A.N {
 		p.plan = plan
 	}
@@ -255,11 +256,13 @@ func (p *Problem) preconditioner() (_ *operator.Operator, sigma float64, err err
 		return nil, 0, err
 	}
 	p.user.stage("factoring")
-	p.release()
-	defer p.release()
+	p.record()
+	stage := p.e.Memory.Open()
+	defer stage.Close()
 	var f *supernodal.Factor
 	for _, p.below = range p.survey().shifts {
-		if f, err = plan.Definite(ctx, p.e, p.below, f); err == nil {
+		if f, err = plan.Definite(ctx, p.e, p.below, f, supernodal.Budget{Account: p.e.Memory}); err == nil {
+			stage.Set(plan.Held() + f.Held())
 			p.multilevel, err = multilevel.New(ctx, p.e, p.matrices, p.below, f)
 		}
 		if !errors.Is(err, supernodal.ErrNotDefinite) {

@@ -25,6 +25,7 @@ func (s *Solver) inverse(sigma float64, solve *operator.Operator, inertia *verdi
 	if inertia != nil {
 		which = inertia.Which
 	}
+	p.record()
 	if err := p.Survey(s.job.R); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/iteration"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -78,17 +79,31 @@ func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, 
 	if err := s.check(); err != nil {
 		return nil, err
 	}
+	p.ledger = ledger{p.e.Memory.Open(), held(p)}
 	if across {
 		s.Current = Lanczos
 		return s.job.Plain(nil)
 	}
-	if err := cmp.Or(r.Ctx.Err(), p.checkMass()); err != nil {
+	// Without room for the vectors, no work on the matrix is of use.
+	arrays := iteration.LanczosArrays(p.A, p.Metric, r)
+	if block := iteration.LOBPCGArrays(p.A, p.Metric, r); s.Method == LOBPCG || r.Basis > 0 && s.Method == Auto && memory.Sum(block) < memory.Sum(arrays) {
+		arrays = block
+	}
+	if err := cmp.Or(r.Ctx.Err(), s.fits(arrays)); err != nil {
 		return nil, err
 	}
-	if r.K > p.Dim {
+	if err := p.checkMass(); err != nil {
+		return nil, err
+	} else if r.K > p.Dim {
 		return nil, tooFew(r.K, p.Dim)
 	}
 	return s.try()
+}
+
+// fits checks that there is room for the vectors of a method.
+func (s *Solver) fits(arrays []float64) error {
+	s.p.record()
+	return s.p.e.Memory.Check("the vectors", arrays...)
 }
 
 func (s *Solver) check() error {
@@ -126,14 +141,15 @@ func (a attempt) within(products int) attempt {
 }
 
 // try makes the attempts in turn, until one has no fault. Failing that, it returns
-// the best report, or else the first reason why there is none.
+// the best report, or else the first reason why there is none. A lack of memory is a
+// reason too for a report that was cut short.
 func (s *Solver) try() (best *verdict.Report, outcome error) {
 	s.p.orient(s.sign())
 	attempts, err := s.choose()
 	if err != nil {
 		return nil, err
 	}
-	r, by := s.job.R, Auto
+	r, by, short := s.job.R, Auto, error(nil)
 	budget := r.Budget
 	defer func() { r.Budget = budget }()
 	for _, a := range attempts {
@@ -143,6 +159,8 @@ func (s *Solver) try() (best *verdict.Report, outcome error) {
 		s.Current, r.Budget = a.method, min(budget, r.Used+cmp.Or(a.products, budget))
 		report, err := a.run(s)
 		switch {
+		case errors.Is(err, memory.ErrShort) && (s.MaxBytes == 0 || !errors.Is(err, supernodal.ErrTooLarge)):
+			short, outcome = cmp.Or(short, err), cmp.Or(outcome, err)
 		case errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, errNoEntries) || errors.Is(err, errRounding) ||
 			errors.Is(err, errInfinite) && outcome != nil || best != nil && isNumerical(err):
 			outcome = cmp.Or(outcome, err)
@@ -152,7 +170,9 @@ func (s *Solver) try() (best *verdict.Report, outcome error) {
 			best, by, r.Guess = report, s.Current, report.Vectors
 		}
 	}
-	if s.Current = by; best != nil {
+	if short != nil && (best == nil || best.Fault == verdict.Exhausted && budget-r.Used >= 4*r.K) {
+		return nil, short
+	} else if s.Current = by; best != nil {
 		return best, nil
 	}
 	return nil, outcome
@@ -171,6 +191,9 @@ func (s *Solver) plain() (*verdict.Report, error) {
 func (s *Solver) lobpcg() (*verdict.Report, error) {
 	p, r, sign := s.p, s.job.R, s.sign()
 	if err := p.Survey(r); err != nil {
+		return nil, err
+	}
+	if err := s.fits(iteration.LOBPCGArrays(p.A, p.Metric, r)); err != nil {
 		return nil, err
 	}
 	search := verdict.Curvature{Pencil: p.Pencil, Sign: sign}
@@ -197,8 +220,17 @@ func (s *Solver) lobpcg() (*verdict.Report, error) {
 	defer func() { p.A.Meter = nil }()
 	return twice(r, func() (report *verdict.Report, err error) {
 		q, gauge := p.Direct(r, sign), &verdict.Pairs{Pencil: p.Pencil}
-		if p.matrices != nil && (p.survey().stiff != r.Strict || p.Dim < p.A.N) {
+		reciprocal := p.matrices != nil && (p.survey().stiff != r.Strict || p.Dim < p.A.N)
+		if reciprocal {
 			q = p.Reciprocal(r, sign, sign*sigma, p.survey().row+math.Abs(sigma), search.Rows)
+		}
+		p.record()
+		stage, err := p.e.Hold("the vectors", iteration.LOBPCGArrays(p.A, q.Metric, r)...)
+		if err != nil {
+			return nil, err
+		}
+		defer stage.Close()
+		if reciprocal {
 			cg := operator.CG{A: q.B, Scaling: search.Rows, Precondition: search.Precondition, Meter: r.Meter, Steps: p.mostSteps()}
 			gauge.Solve, gauge.Inverted, gauge.Sigma = cg.Solver(roughSolve), true, sign*sigma
 		} else if gauge.Solve, err = p.massSolver(false); err != nil {

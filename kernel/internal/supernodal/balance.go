@@ -55,9 +55,9 @@ func (f *Factor) balance(e *space.Space) error {
 			return fmt.Errorf("%w: a row of the shifted matrix overflows", space.ErrNotFinite)
 		case step == 0 && f.norm > uneven*least:
 			steps = mostSteps
-			f.fitExponents()
+			f.fitExponents(e)
 			continue
-		case step == steps || step > 0 && f.norm <= even*least && f.norm < even && least > 1.0/even:
+		case step == steps || e.Halted() != nil || step > 0 && f.norm <= even*least && f.norm < even && least > 1.0/even:
 			return nil
 		}
 		e.Rows(n, 16, func(lo, hi, _ int) {
@@ -72,12 +72,12 @@ func (f *Factor) balance(e *space.Space) error {
 // fitExponents sets S so that the logarithms of the scaled entries have the least sum
 // of squares (Curtis and Reid 1972). Entries that then are still tiny would drag
 // their rows far off, so it fits again without them.
-func (f *Factor) fitExponents() {
+func (f *Factor) fitExponents(e *space.Space) {
 	const rounds, tiny = 4, -8
 	m, n := f.pencil, len(f.perm)
 	s, r := make([]float64, n), make([]float64, n)
-	kept := order.Graph{Ptr: make([]int, n+1)}
-	for round, last := 0, -1; round < rounds; round++ {
+	kept := order.Graph{Ptr: make([]int, n+1), Col: make([]int32, 0, len(m.Col)+n)}
+	for round, last := 0, -1; round < rounds && e.Halted() == nil; round++ {
 		kept.Col = kept.Col[:0]
 		for i := range int32(n) {
 			keep := func(j int32, entry float64) {
@@ -99,7 +99,7 @@ func (f *Factor) fitExponents() {
 			break
 		}
 		last = len(kept.Col)
-		solveSums(kept, s, r)
+		solveSums(e, kept, s, r)
 	}
 	for i, exponent := range s {
 		f.scale[i] = math.Ldexp(1, int(math.Round(max(-500, min(exponent, 500)))))
@@ -108,13 +108,13 @@ func (f *Factor) fitExponents() {
 
 // solveSums adds to s an x for which the sum of x[i] + x[j] over the entries of each
 // row i is r[i], to a small fraction of a bit, by conjugate gradients.
-func solveSums(g order.Graph, s, r []float64) {
+func solveSums(e *space.Space, g order.Graph, s, r []float64) {
 	const steps, slight = 200, 0.01
 	p, q, z, weight := make([]float64, len(s)), make([]float64, len(s)), make([]float64, len(s)), make([]float64, len(s))
 	for i := range weight {
 		weight[i] = 1 / float64(max(1, len(g.Row(int32(i)))))
 	}
-	for step, last := 0, math.Inf(1); step < steps && floats.Norm(floats.MulTo(z, weight, r), math.Inf(1)) > slight; step++ {
+	for step, last := 0, math.Inf(1); step < steps && e.Halted() == nil && floats.Norm(floats.MulTo(z, weight, r), math.Inf(1)) > slight; step++ {
 		energy := floats.Dot(r, z)
 		floats.AddScaledTo(p, z, energy/last, p)
 		for i := range q {

@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -37,6 +39,7 @@ type Factor struct {
 	copies    []int32 // the position that each copy stands for; see separate
 	tallest   int
 	refine    bool
+	grown     float64 // bytes of the blocks that pivoting has enlarged
 }
 
 // load sets b to the block of node s.
@@ -60,29 +63,34 @@ func (f *Factor) scaled(x float64, i, j int32) float64 {
 
 // Definite factors A − σB without pivoting, or returns ErrNotDefinite. Either
 // way it returns a factor whose storage a later call can take over as old.
-func (p *Plan) Definite(ctx context.Context, e *space.Space, sigma float64, old *Factor) (*Factor, error) {
-	f := &Factor{Plan: p, sigma: sigma}
-	if old != nil {
-		f.data, f.index = old.data, old.index
+func (p *Plan) Definite(ctx context.Context, e *space.Space, sigma float64, old *Factor, b Budget) (*Factor, error) {
+	f, arrays := &Factor{Plan: p, sigma: sigma}, p.factorArrays(e.Size())[:3]
+	if old != nil && old.data != nil {
+		f.data, f.index, arrays = old.data, old.index, arrays[2:]
 	}
+	stage, err := b.hold(arrays...)
+	if err != nil {
+		return f, err
+	}
+	defer stage.Close()
 	return f, f.eliminate(ctx, e, 0, 0)
 }
 
-// Indefinite factors A − σB within the bytes, whatever its signs, and tests the
+// Indefinite factors A − σB within the budget, whatever its signs, and tests the
 // factor on a solve. The plan has no core.
-func (p *Plan) Indefinite(ctx context.Context, e *space.Space, sigma, bytes float64) (*Factor, error) {
+func (p *Plan) Indefinite(ctx context.Context, e *space.Space, sigma float64, b Budget) (*Factor, error) {
 	f := &Factor{Plan: p, sigma: sigma}
-	err := f.balance(e)
+	stage, room, err := f.start(e, b)
 	if err != nil {
 		return nil, err
 	}
+	defer stage.Close()
 	// The usual threshold comes first. If it puts off too many pivots, as at the
 	// hub of a star, a lax one with refinement may do. The last is for safety.
-	room := bytes - p.Bytes()
 	modest := min(room, 4*p.Bytes()+64<<20)
 	for _, try := range []struct{ threshold, room float64 }{{0.01, modest}, {1e-8, modest}, {0.1, room}} {
 		if err = f.eliminate(ctx, e, try.threshold, try.room); err == nil {
-			err = f.probe(e)
+			err = cmp.Or(f.probe(e), ctx.Err())
 		}
 		if err == nil {
 			return f, nil
@@ -95,18 +103,32 @@ func (p *Plan) Indefinite(ctx context.Context, e *space.Space, sigma, bytes floa
 }
 
 // Count returns the number of negative eigenvalues of A − σB, from a factor within
-// the bytes that it does not keep. The plan has no core.
-func (p *Plan) Count(ctx context.Context, e *space.Space, sigma, bytes float64) (int, error) {
+// the budget that it does not keep. The plan has no core.
+func (p *Plan) Count(ctx context.Context, e *space.Space, sigma float64, b Budget) (int, error) {
 	f := &Factor{Plan: p, sigma: sigma}
-	room := bytes - 8*p.Entries
-	if room < 0 {
-		return 0, ErrTooLarge
+	stage, room, err := f.start(e, b)
+	if err != nil {
+		return 0, err
 	}
-	err := f.balance(e)
-	if err == nil {
-		err = f.eliminate(ctx, e, 1e-3, min(room, 4*p.Bytes()+64<<20))
-	}
+	defer stage.Close()
+	err = f.eliminate(ctx, e, 1e-3, min(room, 4*p.Bytes()+64<<20))
 	return f.Negative, err
+}
+
+// start holds the memory of a factor with pivoting, and scales the matrix. It returns
+// the bytes by which the factor may grow.
+func (f *Factor) start(e *space.Space, b Budget) (stage *memory.Account, room float64, err error) {
+	room = b.room(f.Plan.Held()) - f.Bytes()
+	if b.Most > 0 && f.Bytes() > b.Most {
+		return nil, 0, b.refuse(f.Bytes(), b.Most, 0)
+	}
+	if stage, err = b.hold(f.factorArrays(e.Size())...); err != nil {
+		return nil, 0, err
+	}
+	if err = f.balance(e); err != nil {
+		stage.Close()
+	}
+	return stage, max(room, 0), err
 }
 
 // Pivoted reports whether Indefinite made f.

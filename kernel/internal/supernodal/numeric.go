@@ -3,7 +3,6 @@ package supernodal
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"sync/atomic"
 
@@ -19,7 +18,8 @@ type elimination struct {
 	// threshold is the least ratio of a pivot to the rest of its column. With 0
 	// the pivots are taken in order, and must be positive.
 	threshold float64
-	room      atomic.Int64 // bytes left for the blocks that grow
+	room      float64 // bytes for the blocks that grow
+	grown     atomic.Int64
 
 	// D has diag on its diagonal. A position whose partner is ±1 forms a block
 	// of order 2 with the next or last column of its node, and off joins them.
@@ -49,14 +49,13 @@ type worker struct {
 func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room float64) error {
 	n, nodes := len(f.perm), len(f.nodes)-1
 	if f.data == nil {
-		f.data, f.index = hugepage.Dirty[float64](int(f.Entries)), hugepage.Dirty[int32](len(f.rows))
+		f.data, f.index = hugepage.Make[float64](int(f.Entries)), hugepage.Make[int32](len(f.rows))
 	}
 	copy(f.index, f.rows)
 	el := &elimination{
-		Factor: f, ctx: ctx, e: e, threshold: threshold, diag: make([]float64, n), workers: make([]worker, e.Size()),
+		Factor: f, ctx: ctx, e: e, threshold: threshold, room: room, diag: make([]float64, n), workers: make([]worker, e.Size()),
 		head: slices.Repeat([]int32{none}, nodes), next: make([]int32, nodes), used: make([]int32, nodes),
 	}
-	el.room.Store(int64(min(room, 1<<62)))
 	if threshold > 0 {
 		f.irregular, el.off, el.partner = make([]*block, nodes), make([]float64, n), make([]int8, n)
 	}
@@ -74,9 +73,10 @@ func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room 
 		}
 	}
 	el.workers[0].threaded = true
-	if err := el.workers[0].run(f.top); err != nil {
+	if err := cmp.Or(el.workers[0].run(f.top), ctx.Err()); err != nil {
 		return err
 	}
+	f.grown = float64(el.grown.Load())
 	if err := el.condense(); err != nil {
 		return err
 	}
@@ -104,7 +104,7 @@ func (el *elimination) enqueue(s int32, task uint8) {
 // run factors the nodes of a task.
 func (w *worker) run(nodes []int32) error {
 	if w.local == nil {
-		w.local = hugepage.Dirty[int32](len(w.perm))
+		w.local = hugepage.Make[int32](len(w.perm))
 	}
 	var b block
 	for i, s := range nodes {
@@ -150,8 +150,8 @@ func (w *worker) assemble(b *block, s int32) error {
 	if len(late) > 0 {
 		b.index, b.width = append(late, b.index...), b.width+len(late)
 		size := blockSize(len(b.index), b.width)
-		if w.room.Add(-8*int64(size)) < 0 {
-			return fmt.Errorf("%w: pivoting makes it outgrow the memory that it may have", ErrTooLarge)
+		if grown := float64(w.grown.Add(8 * int64(size))); grown > w.room {
+			return tooLarge(w.e.Memory.Refuse("its pivots", grown, grown-w.room))
 		}
 		b.data = make([]float64, size)
 	}

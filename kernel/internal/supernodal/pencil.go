@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/order"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
@@ -39,13 +40,17 @@ type Pencil struct {
 
 // Read returns the pencil of m and the identity. Mirror entries may differ by
 // skew times the largest entry, if that is also rounding beside their own rows.
-func Read(m mat.Matrix, skew float64) (*Pencil, error) {
+// The account gets the memory.
+func Read(m mat.Matrix, skew float64, account *memory.Account) (*Pencil, error) {
 	if r, c := m.Dims(); r != c {
 		return nil, fmt.Errorf("%w: it is %d×%d", ErrNotSymmetric, r, c)
 	}
-	ptr, col, val, err := entries.CSR(m)
+	ptr, col, val, err := entries.CSR(m, account, space.ErrInvalid)
+	if err == nil {
+		err = account.Take("the entries of the matrix", 8*float64(len(ptr)))
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", space.ErrInvalid, err)
+		return nil, err
 	}
 	var largest float64
 	for _, x := range val {
@@ -94,9 +99,24 @@ func (p *Pencil) symmetrise(slack float64, unsymmetric func(i, j int, difference
 	return nil
 }
 
-// With returns the pencil of p's A and mass's A, which have one order.
-func (p *Pencil) With(mass *Pencil) *Pencil {
-	most := max(len(p.A), len(mass.A))
+// With returns the pencil of p's A and mass's A, which have one order. The account gets
+// the memory.
+func (p *Pencil) With(mass *Pencil, account *memory.Account) (*Pencil, error) {
+	most := len(p.A)
+	for i := range int32(p.Len()) {
+		row := p.Row(i)
+		for _, j := range mass.Row(i) {
+			for len(row) > 0 && row[0] < j {
+				row = row[1:]
+			}
+			if len(row) == 0 || row[0] != j {
+				most++
+			}
+		}
+	}
+	if err := account.Take("the entries of the matrices", 8*float64(len(p.Ptr)), 4*float64(most), 8*float64(most), 8*float64(most)); err != nil {
+		return nil, err
+	}
 	u := &Pencil{order.Graph{Ptr: make([]int, len(p.Ptr)), Col: make([]int32, 0, most)}, make([]float64, 0, most), make([]float64, 0, most)}
 	for i, q, r := 1, 0, 0; i < len(p.Ptr); i++ {
 		for q < p.Ptr[i] || r < mass.Ptr[i] {
@@ -114,7 +134,7 @@ func (p *Pencil) With(mass *Pencil) *Pencil {
 		}
 		u.Ptr[i] = len(u.Col)
 	}
-	return u
+	return u, nil
 }
 
 // Entry returns stored entry q of A − σB, without the shift of an identity B.

@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -41,40 +42,68 @@ type node struct {
 	rows, data    int // offsets
 }
 
-// Budget returns the bytes that a factor may take: most, or if that is 0 what
-// the process has left, less some room for the collector.
-func Budget(most int64) float64 {
-	if most > 0 {
-		return float64(most)
+// Complete orders p and plans its factor.
+func Complete(ctx context.Context, p *Pencil, b Budget, flops float64) (*Plan, error) {
+	perm, err := Finish(ctx, p, nil, b, flops)
+	if err != nil {
+		return nil, err
 	}
-	return 0.9 * memory.Available()
+	return NewPlan(ctx, p, perm, len(perm), b)
 }
 
-// Complete finishes the elimination m of p and plans the factor. It gives up
-// with ErrTooLarge as soon as the factor is seen to exceed the bytes or flops.
-func Complete(ctx context.Context, p *Pencil, m *order.MinDegree, bytes, flops float64) (*Plan, error) {
-	limit, done := order.Limit{Degree: math.Inf(1), Entries: bytes / 8, Flops: flops}, false
+// Finish returns the order that the elimination m of p ends in, or a new one if m is nil.
+// It gives up with ErrTooLarge as soon as the factor is seen to exceed the budget or flops.
+func Finish(ctx context.Context, p *Pencil, m *order.MinDegree, b Budget, flops float64) (perm []int32, err error) {
+	const quick = 16 << 20 // entries of a factor that is ordered to the end, so that a refusal has its true size
+	arrays := order.Arrays(p.Graph)
+	arrays, held := append(arrays, arrays[1]), 0.0 // Its lists move when they run out of room.
+	if m != nil {
+		arrays, held = arrays[3:], memory.Sum(arrays[:3])
+	}
+	room := b.room(held)
+	stage, err := b.hold(arrays...)
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Close()
+	if m == nil {
+		m = order.NewMinDegree(p.Graph)
+	}
+	limit, done := order.Limit{Degree: math.Inf(1), Entries: room / 8, Flops: flops}, false
+	if b.Most == 0 {
+		limit.Entries = max(limit.Entries, quick)
+	}
 	hopeless, err := m.Hopeless(ctx, p.Graph, limit)
 	if !hopeless && err == nil {
 		done, err = m.Run(ctx, limit)
 	}
+	switch stage.Close(); {
+	case err != nil:
+		return nil, err
+	case !done && m.Foreseen > limit.Entries:
+		return nil, b.refuse(8*m.Foreseen, room, held)
+	case !done:
+		return nil, fmt.Errorf("%w: it takes more than %.2g operations", ErrTooLarge, flops)
+	}
+	perm, _ = m.Order()
+	return perm, nil
+}
+
+// NewPlan plans to eliminate the first count rows of perm, within the budget. Of
+// what is then left of the other rows, the core, only the diagonal is kept. That
+// makes the factor a preconditioner.
+func NewPlan(ctx context.Context, pencil *Pencil, perm []int32, count int, b Budget) (*Plan, error) {
+	room, n := b.room(0), float64(len(perm))
+	stage, err := b.hold(24*n, 32*n, 32*n)
 	if err != nil {
 		return nil, err
 	}
-	if !done {
-		return nil, fmt.Errorf("%w: it needs more than the %s that it may have", ErrTooLarge, memory.Format(bytes))
-	}
-	perm, _ := m.Order()
-	memory.Release(float64(40*len(perm) + 8*len(p.Col))) // m
-	return NewPlan(ctx, p, perm, len(perm), bytes)
-}
-
-// NewPlan plans to eliminate the first count rows of perm, within the bytes. Of
-// what is then left of the other rows, the core, only the diagonal is kept. That
-// makes the factor a preconditioner.
-func NewPlan(ctx context.Context, pencil *Pencil, perm []int32, count int, bytes float64) (*Plan, error) {
+	defer stage.Close()
 	p := &Plan{pencil: pencil, core: int32(count)}
 	tree := number(pencil.Graph, perm).tree(p.core)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	at, parent, sorted := postorder(tree), make([]int32, len(perm)), make([]int32, len(perm))
 	for j, up := range tree {
 		if sorted[at[j]], parent[at[j]] = perm[j], none; up != none {
@@ -82,11 +111,15 @@ func NewPlan(ctx context.Context, pencil *Pencil, perm []int32, count int, bytes
 		}
 	}
 	p.numbering = number(pencil.Graph, sorted)
-	p.group(parent, p.counts(parent))
-	if p.Bytes() > bytes {
-		return nil, fmt.Errorf("%w: it needs %s, and may have %s", ErrTooLarge, memory.Format(p.Bytes()), memory.Format(bytes))
-	}
 	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	p.group(parent, p.counts(parent))
+	if p.Bytes() > room {
+		stage.Close()
+		return nil, b.refuse(p.Bytes(), room, 0)
+	}
+	if err := cmp.Or(ctx.Err(), tooLarge(stage.Take("it", 4*float64(p.nodes[len(p.nodes)-1].rows)))); err != nil {
 		return nil, err
 	}
 	above := make([]int32, len(p.nodes)-1)
@@ -100,13 +133,6 @@ func NewPlan(ctx context.Context, pencil *Pencil, perm []int32, count int, bytes
 	p.listRows(above)
 	p.divide(above)
 	return p, ctx.Err()
-}
-
-// Bytes returns the memory of the plan and one factor, if no pivot is put off.
-func (p *Plan) Bytes() float64 {
-	const columnBytes, nodeBytes = 72, 48
-	end := p.nodes[len(p.nodes)-1]
-	return 8*p.Entries + 8*float64(end.rows) + columnBytes*float64(len(p.perm)) + nodeBytes*float64(len(p.nodes))
 }
 
 // group joins columns into nodes. A column joins its last child if that stores
@@ -143,7 +169,7 @@ func (p *Plan) group(parent, count []int32) {
 // listRows finds the rows of each node. Row i is in the nodes on the paths from
 // its entries in the matrix up to its diagonal.
 func (p *Plan) listRows(above []int32) {
-	p.rows = hugepage.Dirty[int32](p.nodes[len(above)].rows)
+	p.rows = hugepage.Make[int32](p.nodes[len(above)].rows)
 	filled, latest := make([]int32, len(above)), slices.Repeat([]int32{none}, len(above))
 	climb := func(s, i int32) {
 		for ; s != none && latest[s] != i; s = above[s] {

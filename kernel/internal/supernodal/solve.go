@@ -58,7 +58,7 @@ type Solver struct {
 
 // Solver returns a solver that works on the threads of e.
 func (f *Factor) Solver(e *space.Space) *Solver {
-	s := &Solver{Factor: f, e: e, x: hugepage.Dirty[float64](len(f.perm) + len(f.copies)), dense: make([][]float64, e.Size())}
+	s := &Solver{Factor: f, e: e, x: hugepage.Make[float64](len(f.perm) + len(f.copies)), dense: make([][]float64, e.Size())}
 	for id := range s.dense {
 		s.dense[id] = make([]float64, f.tallest+strip)
 	}

@@ -2,7 +2,7 @@ package tiled
 
 import (
 	"cmp"
-	"slices"
+	"context"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -64,7 +64,8 @@ type tiling struct {
 	space  *space.Space // only the building of a layout uses its threads
 	offset []int        // of each rank's rows; nil in a single process
 
-	transposed func() *tiling
+	transposed atomic.Pointer[tiling]
+	turning    sync.Mutex // held while that is built
 
 	mu   sync.Mutex
 	idle []*product
@@ -88,17 +89,13 @@ type compressed struct {
 // work is the cost of the rows before the given one, in entries.
 func (m compressed) work(row int) int { return m.rowPtr[row] + 2*row }
 
-func newTiling(e *space.Space, c int, m compressed) (*tiling, error) {
+func newTiling(ctx context.Context, e *space.Space, c int, m compressed) (*tiling, error) {
 	r := len(m.rowPtr) - 1
 	t := &tiling{rows: r, cols: c, nnz: len(m.col), band: chooseBanding(r, c, len(m.col)), largest: 1, space: e}
-	t.transposed = sync.OnceValue(t.transpose)
-	if slices.ContainsFunc(m.val, func(v float64) bool { return v != 1 }) {
-		t.values, t.largest = hugepage.Dirty[float64](t.nnz), 0
-	} else {
-		m.val = nil
+	if m.val != nil {
+		t.values, t.largest = hugepage.Make[float64](t.nnz), 0
 	}
-	// The room that is never written is never resident either.
-	t.index = hugepage.Dirty[uint16](t.planBlocks(m))
+	t.index = hugepage.Make[uint16](t.planBlocks(m))
 
 	var used atomic.Int64
 	cutters, errs := make([]*cutter, e.Size()), make([]error, len(t.blocks))
@@ -106,7 +103,9 @@ func newTiling(e *space.Space, c int, m compressed) (*tiling, error) {
 		if cutters[worker] == nil {
 			cutters[worker] = newCutter(t, m, &used)
 		}
-		errs[b] = cutters[worker].cut(&t.blocks[b])
+		if errs[b] = ctx.Err(); errs[b] == nil {
+			errs[b] = cutters[worker].cut(&t.blocks[b])
+		}
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err

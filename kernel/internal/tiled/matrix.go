@@ -7,9 +7,12 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -20,13 +23,12 @@ type Matrix struct {
 
 	// These are made once, so that a product allocates nothing.
 	fitsRough func() bool
-	trans     func() *Matrix
+	trans     atomic.Pointer[Matrix]
 }
 
 func newMatrix(t *tiling, left, right []float64) *Matrix {
 	a := &Matrix{tiling: t, left: left, right: right}
 	a.fitsRough = sync.OnceValue(a.checkRough)
-	a.trans = sync.OnceValue(func() *Matrix { return newMatrix(t.transposed(), right, left) })
 	return a
 }
 
@@ -34,10 +36,16 @@ func newMatrix(t *tiling, left, right []float64) *Matrix {
 func New(e *space.Space, r, c int, rowPtr []int, col []int32, val []float64) (*Matrix, error) {
 	var t *tiling
 	err := checkShape(r, c, rowPtr, col, val)
-	if err == nil {
-		t, err = newTiling(e, c, compressed{rowPtr, col, val})
+	if !slices.ContainsFunc(val, func(v float64) bool { return v != 1 }) {
+		val = nil
 	}
-	if err = e.Ranks.Agree(err, space.ErrInvalid, space.ErrNotFinite); err != nil {
+	if err == nil {
+		err = e.Memory.Take("the sparse matrix", footprint.Sparse(r, c, len(col), val != nil, e.Size())...)
+	}
+	if err == nil {
+		t, err = newTiling(e.Memory.Context(), e, c, compressed{rowPtr, col, val})
+	}
+	if err = e.Ranks.Agree(err, space.ErrInvalid, space.ErrNotFinite, memory.ErrShort); err != nil {
 		return nil, err
 	}
 	if ranks := e.Ranks; ranks.Size() > 1 {
@@ -89,9 +97,6 @@ func (a *Matrix) Vectors(own int) int {
 	return own
 }
 
-// Transpose is T, as a space.Native.
-func (a *Matrix) Transpose() space.Native { return a.T() }
-
 // NNZ returns the number of stored entries.
 func (a *Matrix) NNZ() int { return a.nnz }
 
@@ -110,7 +115,7 @@ func times(a, b []float64) []float64 {
 	if b == nil {
 		return a
 	}
-	b = append(hugepage.Dirty[float64](len(b))[:0], b...)
+	b = append(hugepage.Make[float64](len(b))[:0], b...)
 	for i := range a {
 		b[i] *= a[i]
 	}

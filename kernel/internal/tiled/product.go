@@ -94,7 +94,7 @@ func (p *product) bundle(team *parallel.Team, rough bool) {
 // grow returns n numbers of *s, which it replaces if it has too few.
 func grow(s *[]float64, n int) []float64 {
 	if len(*s) < n {
-		*s = hugepage.Dirty[float64](n)
+		*s = hugepage.Make[float64](n)
 	}
 	return (*s)[:n]
 }

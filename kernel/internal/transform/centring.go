@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
 )
@@ -29,7 +30,7 @@ type Centring struct {
 	work    backend.Panel
 }
 
-func newCentring(a, at *operator.Operator) *Centring {
+func newCentring(a, at *operator.Operator) (*Centring, error) {
 	s, m := a.S, float64(a.Rows)
 	c := &Centring{a: a, at: at, ones: backend.Single(slices.Repeat([]float64{1}, a.Rows)), Means: make([]float64, a.Cols)}
 	at.Apply(backend.Single(c.Means), c.ones)
@@ -49,6 +50,9 @@ func newCentring(a, at *operator.Operator) *Centring {
 		}
 	}
 
+	if err := s.Take("the centred columns", footprint.Vectors(a.Rows, len(c.far)), footprint.Vectors(a.Cols, min(len(c.far), 1)*operator.MaxWidth)); err != nil {
+		return nil, err
+	}
 	c.copyFar()
 	for i, j := range c.far {
 		column := c.columns.Vec(i)
@@ -58,13 +62,13 @@ func newCentring(a, at *operator.Operator) *Centring {
 		floats.AddConst(-rest, column)
 		c.Means[j] = first + rest
 	}
-	return c
+	return c, s.Halted()
 }
 
 // copyFar sets columns, from the entries or else by a product for each.
 func (c *Centring) copyFar() {
 	c.columns = space.NewPanel(c.a.Rows, len(c.far))
-	if clear(c.columns.Data); len(c.far) > 0 && c.a.Entries() != nil {
+	if len(c.far) > 0 && c.a.Entries() != nil {
 		c.a.Entries().DoNonZero(func(i, j int, v float64) {
 			if at, ok := slices.BinarySearch(c.far, j); ok {
 				c.columns.Vec(at)[i] += v
@@ -74,6 +78,9 @@ func (c *Centring) copyFar() {
 	}
 	unit := make([]float64, c.a.Cols)
 	for i, j := range c.far {
+		if c.a.S.Halted() != nil {
+			return
+		}
 		unit[j] = 1
 		c.a.Apply(c.columns.Vecs(i, i+1), backend.Single(unit))
 		unit[j] = 0

@@ -29,7 +29,11 @@ type Normal struct {
 
 // NewNormal tests that the two products of a belong together.
 func NewNormal(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) (*Normal, error) {
-	forward, transposed := operator.New(s, a), operator.Transposed(s, a)
+	forward := operator.New(s, a)
+	transposed, err := operator.Transposed(s, a)
+	if err != nil {
+		return nil, err
+	}
 	p := &Normal{R: r, Forth: forward, Back: transposed, Wide: forward.Rows < forward.Cols, Scale: 1}
 	if p.Wide {
 		p.Forth, p.Back = transposed, forward
@@ -44,7 +48,9 @@ func NewNormal(s *space.Space, a kernel.TransOperator, center bool, r *request.R
 		return nil, fmt.Errorf("%w: ApplyTrans does not multiply by the transpose of what Apply does", space.ErrInvalid)
 	}
 	if forward.Probe(x, y, ax); center {
-		p.Centring = newCentring(forward, transposed)
+		if p.Centring, err = newCentring(forward, transposed); err != nil {
+			return nil, err
+		}
 		p.Centring.forward(backend.Single(ax), backend.Single(x), operator.Options{})
 	}
 	p.Scale = cmp.Or(basis.Tame(s.Norm(ax, nil)), 1)

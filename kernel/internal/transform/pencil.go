@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -30,6 +31,15 @@ func (p *Pencil) Survey(r *request.Request) (err error) {
 	if p.NormB != 0 {
 		return nil
 	}
+	vectors := 4
+	if p.B != nil {
+		vectors = 14
+	}
+	stage, err := p.A.S.Hold("a survey of the matrix", footprint.Vectors(p.A.Rows, vectors/2), footprint.Vectors(p.A.Rows, vectors/2))
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
 	random, normB := space.Stream(r.Seed).Fork(-1), 1.0
 	if p.NormA, err = p.A.Norm(r.Meter, r.Tol, random); err != nil {
 		return err

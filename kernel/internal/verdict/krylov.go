@@ -107,7 +107,7 @@ func chooseLanes(c *iteration.Candidates, r *request.Request, bounds request.Int
 	inner := request.Interval{bounds[request.Lower] + margin, bounds[request.Upper] - margin}
 	rough = c.Norm == c.Peak && !slices.ContainsFunc(c.Others, func(x float64) bool { return !inner.Holds(x) })
 	count, best, n := 1, math.Inf(1), float64(c.Basis.Dim)
-	for w := 1; w == 1 || w <= operator.MaxWidth && c.Spare+4*w <= c.Basis.V.Count && !r.Frugal; w *= 2 {
+	for w := 1; w == 1 || w <= operator.MaxWidth && c.Spare+4*w <= c.Basis.V.Count && !r.Frugal && !r.Narrow; w *= 2 {
 		step := c.Stepper.T.Cost(w, rough && w > 1) + iteration.CallCost*float64(3+w)/4 + n*laneCost(w)
 		// The polynomial takes a few steps to begin its growth.
 		if work := step * max(float64(least), 4+math.Log(enough(c.Basis, math.Sqrt(n), w))); work < best {

@@ -158,6 +158,9 @@ func (l *lanes) orthonormalize(known [][2]float64) (alpha, beta []float64, err e
 	}
 
 	for settled := false; !settled; {
+		if err := l.s.Halted(); err != nil {
+			return nil, nil, err
+		}
 		removed := l.removed
 		sums := make([]float64, count*(2+2*removed))
 		l.c.Basis.Sweep(sums, next, basis.Pass{Cost: 2*count + removed, Do: update}, 2*count, func(sum []float64, dual backend.Panel, lo, hi int) {

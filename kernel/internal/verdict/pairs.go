@@ -40,7 +40,7 @@ type Pairs struct {
 
 func (g *Pairs) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error {
 	b, s, width := c.Basis, c.Basis.S, 1
-	for w := 2; g.B == nil && w <= operator.MaxWidth && c.Spare+2*w <= b.V.Count && w < 2*len(pairs); w *= 2 {
+	for w := 2; g.B == nil && !v.R.Narrow && w <= operator.MaxWidth && c.Spare+2*w <= b.V.Count && w < 2*len(pairs); w *= 2 {
 		if g.A.Cost(w, false) < 2*g.A.Cost(width, false) {
 			width = w
 		}

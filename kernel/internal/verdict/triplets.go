@@ -33,7 +33,7 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 		g.long = basis.New(g.Back, basis.Metric{Dim: g.Back.Cols}, k+1, short.Draw())
 		g.long.Slack = request.Epsilon
 	}
-	for 2*width <= operator.MaxWidth && c.Spare+4*width <= short.V.Count && g.Forth.Blocks() && g.Back.Blocks() {
+	for 2*width <= operator.MaxWidth && c.Spare+4*width <= short.V.Count && g.Forth.Blocks() && g.Back.Blocks() && !v.R.Narrow {
 		width *= 2
 	}
 	norm, cancelled := math.Sqrt(c.Peak)/g.Scale, g.Cancelled(nil)

@@ -3,11 +3,11 @@ package adjacency
 import (
 	"context"
 	"math/bits"
-	"runtime"
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
@@ -51,7 +51,7 @@ func starts(sizes []int) []int {
 
 // newBuckets sizes the buckets, gives each task its own part of each one, and
 // shares them out among the ranks. It is collective.
-func newBuckets(g *Graph, blocks []Block, mirror bool) *buckets {
+func newBuckets(g *Graph, blocks []Block, mirror bool, account *memory.Account) (*buckets, error) {
 	group, edges, weights := g.cfg.Group, 0, 0
 	for _, blk := range blocks {
 		edges, weights = edges+len(blk.From), weights+len(blk.Weight)
@@ -83,11 +83,19 @@ func newBuckets(g *Graph, blocks []Block, mirror bool) *buckets {
 
 	// The sorted rows will take the place of the entries that are sent away.
 	room := max(at, b.total[b.first[group.Rank()+1]]-b.total[b.first[group.Rank()]])
-	b.row, b.col = hugepage.Dirty[uint16](at), hugepage.Dirty[int32](room)
-	if sum[1] > 0 {
-		b.weight = hugepage.Dirty[float64](room)
+	arrays := []float64{2 * float64(at), 4 * float64(room), 8 * float64(min(sum[1], 1)*room), 0, 0}
+	arrays[3] = 8 * float64(min(b.first[group.Rank()+1]<<b.shift, g.n)-min(b.first[group.Rank()]<<b.shift, g.n))
+	if len(sizes) > 0 { // Each thread sorts a bucket at a time.
+		arrays[4] = float64(16+16*min(sum[1], 1)) * min(float64(parallel.Threads(g.cfg.Threads))*float64(slices.Max(sizes)), float64(room))
 	}
-	return b
+	if err := group.Agree(account.Take(what, arrays...), memory.ErrShort); err != nil {
+		return nil, err
+	}
+	b.row, b.col = hugepage.Make[uint16](at), hugepage.Make[int32](room)
+	if sum[1] > 0 {
+		b.weight = hugepage.Make[float64](room)
+	}
+	return b, nil
 }
 
 // share returns the blocks of task t. They follow each other, so that a bucket
@@ -154,9 +162,6 @@ func (b *buckets) scatter(blk *Block, next []int) {
 // bucket from each rank in turn. In a single process nothing moves.
 func (b *buckets) exchange() *entries {
 	group := b.g.cfg.Group
-	if group.Size() > 1 && len(b.row) > 1<<22 {
-		runtime.GC() // what arrives can then reuse the memory of the edges
-	}
 	sizes, offset := make([]int, len(b.start)-1), make([]int, len(b.first))
 	for k := range sizes {
 		sizes[k] = b.start[k+1] - b.start[k]

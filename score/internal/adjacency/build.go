@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
@@ -55,12 +56,14 @@ func (b *Block) check(n int, d *Dropped) error {
 	return nil
 }
 
+const what = "the network"
+
 // Build returns the simple undirected graph on n nodes with the given edges.
 // It is collective: each rank passes any share of the edges, and the rows are
 // split among the ranks by their numbers of entries. Build takes over the
 // slice of blocks, to let go of each once it is used, but never writes to the
-// edges themselves.
-func Build(ctx context.Context, n int, blocks []Block, cfg Config) (*Graph, error) {
+// edges themselves. The account gets the memory.
+func Build(ctx context.Context, n int, blocks []Block, cfg Config, account *memory.Account) (*Graph, error) {
 	g := &Graph{cfg: cfg, n: n}
 	if err := cfg.Group.Agree(g.checkBlocks(blocks), ErrInvalid, ErrWeight); err != nil {
 		return nil, err
@@ -70,28 +73,35 @@ func Build(ctx context.Context, n int, blocks []Block, cfg Config) (*Graph, erro
 			return nil, fmt.Errorf("%w: direction cannot be kept across MPI ranks; use one process", ErrInvalid)
 		}
 		g.arcs = &Graph{cfg: cfg, n: n}
-		if err := g.arcs.fill(ctx, slices.Clone(blocks), false); err != nil {
+		if err := g.arcs.fill(ctx, slices.Clone(blocks), false, account); err != nil {
 			return nil, err
 		}
 	}
-	if err := g.fill(ctx, blocks, true); err != nil {
+	if err := g.fill(ctx, blocks, true, account); err != nil {
 		return nil, err
 	}
 	return g, nil
 }
 
 // fill puts each edge in the row of From and, if mirror is set, in that of To.
-func (g *Graph) fill(ctx context.Context, blocks []Block, mirror bool) error {
-	b := newBuckets(g, blocks, mirror)
+func (g *Graph) fill(ctx context.Context, blocks []Block, mirror bool, account *memory.Account) error {
+	b, err := newBuckets(g, blocks, mirror, account)
+	if err != nil {
+		return err
+	}
 	b.fill(ctx, blocks)
-	if err := g.cfg.Group.Agree(ctx.Err()); err != nil { // the buckets may hold anything
+	if err = ctx.Err(); err == nil && g.cfg.Group.Size() > 1 {
+		account.Drop(8 * float64(len(b.row)/2)) // the edges, whose memory what arrives can reuse
+		err = account.Take(what, 2*float64(len(b.col)), 4*float64(len(b.col)), 8*float64(len(b.weight)))
+	}
+	if err := g.cfg.Group.Agree(err, memory.ErrShort); err != nil { // the buckets may hold anything
 		return err
 	}
 	cut, start := b.sort(ctx, b.exchange())
 	if err := g.cfg.Group.Agree(ctx.Err()); err != nil {
 		return err
 	}
-	g.finish(cut, start)
+	g.finish(cut, start, account)
 	return nil
 }
 

@@ -45,7 +45,7 @@ func (g *Graph) Components() (label []int32, count int) {
 	giant, rest := f.flatten(), []int32(nil)
 	lo, hi := g.Rows()
 	for i := lo; i < hi; i++ {
-		if f[i] != giant {
+		if f[i] != giant && len(g.row(int32(i))) > 0 {
 			rest = append(rest, int32(i))
 		}
 	}

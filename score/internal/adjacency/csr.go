@@ -7,19 +7,23 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
 // FromCSR returns the graph of a square matrix in compressed rows, which it
 // copies. A matrix that is symmetric and sorted, with no loops, repeats or
-// zeros, is taken in one pass; any other goes through Build.
-func FromCSR(rowPtr []int, col []int32, weight []float64) (*Graph, error) {
+// zeros, is taken in one pass; any other goes through Build. The account gets the memory.
+func FromCSR(rowPtr []int, col []int32, weight []float64, account *memory.Account) (*Graph, error) {
 	if err := checkShape(rowPtr, col, weight); err != nil {
 		return nil, err
 	}
-	g := &Graph{n: len(rowPtr) - 1, rowPtr: slices.Clone(rowPtr), col: hugepage.Dirty[int32](len(col))}
+	if err := account.Take(what, 8*float64(len(rowPtr)), 4*float64(len(col)), 8*float64(len(weight))); err != nil {
+		return nil, err
+	}
+	g := &Graph{n: len(rowPtr) - 1, rowPtr: slices.Clone(rowPtr), col: hugepage.Make[int32](len(col))}
 	if weight != nil {
-		g.weight = hugepage.Dirty[float64](len(col))
+		g.weight = hugepage.Make[float64](len(col))
 	}
 	cut := rowTasks(rowPtr)
 	skews, simple := make([]uint64, len(cut)-1), make([]bool, len(cut)-1)
@@ -46,7 +50,7 @@ func FromCSR(rowPtr []int, col []int32, weight []float64) (*Graph, error) {
 			from[p] = int32(i)
 		}
 	}
-	return Build(context.Background(), g.n, Block{from, col, weight}.Blocks(), Config{})
+	return Build(context.Background(), g.n, Block{from, col, weight}.Blocks(), Config{}, account)
 }
 
 func checkShape(rowPtr []int, col []int32, weight []float64) error {

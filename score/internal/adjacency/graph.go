@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
@@ -147,21 +149,22 @@ func evenCuts(rowPtr []int, parts int) (cut []int) {
 // finish completes a graph whose rows were written in runs with room to spare.
 // On entry rowPtr[i+1] is the length of row i, and the entries of rows cut[t]
 // to cut[t+1] lie together from start[t]. It is collective.
-func (g *Graph) finish(cut, start []int) {
+func (g *Graph) finish(cut, start []int, account *memory.Account) {
 	for i := 1; i < len(g.rowPtr); i++ {
 		g.rowPtr[i] += g.rowPtr[i-1]
 	}
-	closeGaps(&g.col, g.rowPtr, cut, start)
+	closeGaps(&g.col, g.rowPtr, cut, start, account)
 	if g.weight != nil {
-		closeGaps(&g.weight, g.rowPtr, cut, start)
+		closeGaps(&g.weight, g.rowPtr, cut, start, account)
 	}
 	g.total()
 }
 
-func closeGaps[T any](data *[]T, rowPtr, cut, start []int) {
+func closeGaps[T any](data *[]T, rowPtr, cut, start []int, account *memory.Account) {
 	src, used := *data, rowPtr[len(rowPtr)-1]
 	dst := src[:used:used]
-	fresh := used < len(src)-len(src)/4 // do not hold on to much unused room
+	// Much unused room is not worth keeping, if there is memory for a copy.
+	fresh := used < len(src)-len(src)/4 && account.Spare(float64(used)*float64(unsafe.Sizeof(*new(T))))
 	if fresh {
 		dst = hugepage.Make[T](used)
 	}

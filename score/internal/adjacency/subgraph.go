@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
 // Subgraph returns the graph induced on nodes, which must be ascending. It is
-// collective, and each rank keeps the rows that it had.
-func (g *Graph) Subgraph(nodes []int32) (*Graph, error) {
+// collective, and each rank keeps the rows that it had. The account gets the memory.
+func (g *Graph) Subgraph(nodes []int32, account *memory.Account) (*Graph, error) {
 	last := int32(-1)
 	for k, i := range nodes {
 		if i <= last || int(i) >= g.n {
@@ -24,11 +25,14 @@ func (g *Graph) Subgraph(nodes []int32) (*Graph, error) {
 		whole.dropped = Dropped{}
 		return &whole, nil
 	}
-	h := g.induced(nodes)
-	h.names = g.names.Pick(nodes)
-	if g.arcs != nil {
-		h.arcs = g.arcs.induced(nodes)
+	h, err := g.induced(nodes, account)
+	if err == nil && g.arcs != nil {
+		h.arcs, err = g.arcs.induced(nodes, account)
 	}
+	if err != nil {
+		return nil, err
+	}
+	h.names = g.names.Pick(nodes)
 	if g.second != nil {
 		h.second = make([]bool, len(nodes))
 		for k, i := range nodes {
@@ -39,20 +43,28 @@ func (g *Graph) Subgraph(nodes []int32) (*Graph, error) {
 }
 
 // induced returns the rows and columns of the given nodes.
-func (g *Graph) induced(nodes []int32) *Graph {
+func (g *Graph) induced(nodes []int32, account *memory.Account) (*Graph, error) {
 	lo, hi := g.Rows()
 	lo, _ = slices.BinarySearch(nodes, int32(lo))
 	hi, _ = slices.BinarySearch(nodes, int32(hi))
 	own := nodes[lo:hi]
 
+	var entries float64
+	for _, i := range own {
+		entries += float64(len(g.row(i)))
+	}
+	err := account.Take("a part of the network", 4*entries, 8*entries*float64(min(len(g.weight), 1)), 16*float64(len(own)), 12*float64(len(nodes)))
+	if err := g.cfg.Group.Agree(err, memory.ErrShort); err != nil {
+		return nil, err
+	}
 	room := make([]int, len(own)+1) // row offsets if every edge stays, as in a component
 	for k, i := range own {
 		room[k+1] = room[k] + len(g.row(i))
 	}
 	h := &Graph{cfg: g.cfg, n: len(nodes), lo: lo}
-	h.rowPtr, h.col = make([]int, len(own)+1), hugepage.Dirty[int32](room[len(own)])
+	h.rowPtr, h.col = make([]int, len(own)+1), hugepage.Make[int32](room[len(own)])
 	if g.weight != nil {
-		h.weight = hugepage.Dirty[float64](len(h.col))
+		h.weight = hugepage.Make[float64](len(h.col))
 	}
 	cut, place := rowTasks(room), newPlaces(nodes, g.n, len(h.col))
 	start := make([]int, len(cut)-1)
@@ -64,8 +76,8 @@ func (g *Graph) induced(nodes []int32) *Graph {
 			at += h.rowPtr[k+1]
 		}
 	})
-	h.finish(cut, start)
-	return h
+	h.finish(cut, start, account)
+	return h, nil
 }
 
 // copyRow writes what stays of node i's row in src from entry at on, and

@@ -92,7 +92,7 @@ func (g network) couplings(weight []float64, uniform float64) []float64 {
 	// unit is the weight whose t is uniform. Growth falls as it rises.
 	coupling := func(w, unit float64) float64 { return min(uniform*(w/unit), limit) }
 	low, high := math.Log(slices.Min(weight)), math.Log(slices.Max(weight))
-	for high-low > 1e-4 {
+	for high-low > 1e-4 && g.Halted() == nil {
 		middle := (low + high) / 2
 		unit := math.Exp(middle)
 		growth := g.growth(func(lo, hi int) (second, fourth float64) {

@@ -106,6 +106,9 @@ func (g Graph) Without(nodes []int) Graph {
 		gone[i] = true
 	}
 	h := Graph{RowPtr: make([]int, len(g.RowPtr)), Col: make([]int32, 0, len(g.Col)), Second: g.Second}
+	if g.Weight != nil {
+		h.Weight = make([]float64, 0, len(g.Col))
+	}
 	for i := range gone {
 		for e := g.RowPtr[i]; e < g.RowPtr[i+1] && !gone[i]; e++ {
 			if gone[g.Col[e]] {

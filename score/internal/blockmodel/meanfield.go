@@ -22,6 +22,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
@@ -55,13 +56,21 @@ type Refiner struct {
 	near *mat.Dense    // A·q: each node's edges into each community
 }
 
+// Arrays returns the memory of a Refiner, with that of a search among a few divisions and
+// partitions of up to 2k communities.
+func Arrays(n, k, threads int) []float64 {
+	const columns, tables = 10, 24
+	q := footprint.Vectors(n, k)
+	return []float64{q, q, footprint.Vectors(n, columns), tables * footprint.Vectors(k, 4*k), footprint.Vectors(min(n, threads*space.Block), 2*k+2)}
+}
+
 // NewRefiner returns a Refiner for k ≥ 2 communities. a is the symmetric
 // adjacency matrix, which has an edge. Its entries are read as numbers of edges.
 func NewRefiner(s *space.Space, a *kernel.Sparse, k int) *Refiner {
 	n, _ := a.Dims()
 	return &Refiner{
 		Settled: 1e-4, Steps: 20, s: s, a: space.NativeOf(a), n: n, k: k,
-		q: space.NewPanel(n, k), near: mat.NewDense(n, k, hugepage.Dirty[float64](n*k)),
+		q: space.NewPanel(n, k), near: mat.NewDense(n, k, hugepage.Make[float64](n*k)),
 	}
 }
 

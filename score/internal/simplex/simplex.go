@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/scorekernel/scorekernel/internal/space"
 )
 
 // ErrFlat means that the points lie in fewer dimensions than they have.
@@ -22,7 +24,7 @@ const flat = 1e-7
 //
 // Unlike its mean, the median of a group that holds mostly copies of a corner
 // is that corner.
-func Medians(x *mat.Dense, label []int, groups int) *mat.Dense {
+func Medians(s *space.Space, x *mat.Dense, label []int, groups int) *mat.Dense {
 	members := make([][]int, groups)
 	for i, g := range label {
 		members[g] = append(members[g], i)
@@ -31,17 +33,18 @@ func Medians(x *mat.Dense, label []int, groups int) *mat.Dense {
 
 	_, dim := x.Dims()
 	medians := mat.NewDense(len(members), dim, nil)
-	var column []float64
-	for g, rows := range members {
-		for j := range dim {
-			column = column[:0]
-			for _, i := range rows {
-				column = append(column, x.At(i, j))
-			}
-			slices.Sort(column)
-			medians.Set(g, j, (column[(len(rows)-1)/2]+column[len(rows)/2])/2)
+	s.Tasks(len(members)*dim, 64*len(label)*dim, func(task, worker int) {
+		if s.Halted() != nil {
+			return
 		}
-	}
+		rows, j := members[task/dim], task%dim
+		column := s.Scratch(worker, len(rows), 1).Vec(0)
+		for at, i := range rows {
+			column[at] = x.At(i, j)
+		}
+		slices.Sort(column)
+		medians.Set(task/dim, j, (column[(len(rows)-1)/2]+column[len(rows)/2])/2)
+	})
 	return medians
 }
 
@@ -49,7 +52,7 @@ func Medians(x *mat.Dense, label []int, groups int) *mat.Dense {
 // projection: the row farthest from the mean, then each time the row farthest
 // from the flat through those already taken. A distance is convex, so if all
 // rows are mixtures of dim+1 among them, those are the ones returned.
-func Corners(x *mat.Dense) (*mat.Dense, error) {
+func Corners(s *space.Space, x *mat.Dense) (*mat.Dense, error) {
 	n, dim := x.Dims()
 	rest := mat.DenseCopyOf(x)
 	step := make([]float64, dim)
@@ -63,6 +66,9 @@ func Corners(x *mat.Dense) (*mat.Dense, error) {
 	corners.SetRow(0, x.RawRowView(first))
 	subtract(rest, mat.Row(step, first, rest))
 	for c := 1; c <= dim; c++ {
+		if err := s.Halted(); err != nil {
+			return nil, err
+		}
 		next, height := longest(rest)
 		if height <= flat*width {
 			return nil, ErrFlat
@@ -97,7 +103,7 @@ func longest(x *mat.Dense) (row int, length float64) {
 // Mixtures writes each row of x in barycentric weights of the corners,
 // multiplies weight c by the positive scale[c], cuts negative weights to 0 and
 // makes the rest sum to 1.
-func Mixtures(x, corners *mat.Dense, scale []float64) (*mat.Dense, error) {
+func Mixtures(s *space.Space, x, corners *mat.Dense, scale []float64) (*mat.Dense, error) {
 	// The weights w of a row r solve w′·[corners 1] = [r′ 1].
 	n, dim := x.Dims()
 	var system, inverse mat.Dense
@@ -106,20 +112,22 @@ func Mixtures(x, corners *mat.Dense, scale []float64) (*mat.Dense, error) {
 		return nil, ErrFlat
 	}
 	weights := mat.NewDense(n, dim+1, nil)
-	for i := range n {
-		w := mat.Row(weights.RawRowView(i), dim, &inverse)
-		for j, v := range x.RawRowView(i) {
-			floats.AddScaled(w, v, inverse.RawRowView(j))
+	s.Rows(n, (dim+8)*(dim+8), func(lo, hi, _ int) {
+		for i := lo; i < hi; i++ {
+			w := mat.Row(weights.RawRowView(i), dim, &inverse)
+			for j, v := range x.RawRowView(i) {
+				floats.AddScaled(w, v, inverse.RawRowView(j))
+			}
+			// The weights sum to 1 here, so one at least stays positive.
+			var total float64
+			for c := range w {
+				w[c] = max(w[c], 0) * scale[c]
+				total += w[c]
+			}
+			for c := range w {
+				w[c] /= total
+			}
 		}
-		// The weights sum to 1 here, so one at least stays positive.
-		var total float64
-		for c := range w {
-			w[c] = max(w[c], 0) * scale[c]
-			total += w[c]
-		}
-		for c := range w {
-			w[c] /= total
-		}
-	}
+	})
 	return weights, nil
 }

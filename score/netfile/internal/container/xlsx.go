@@ -140,12 +140,14 @@ type sharedStrings struct {
 }
 
 func (s *sharedStrings) read(z *Zip, name string) error {
+	const copies = 4 // that a growing slice leaves
+	allowance := z.archive.Allowance()
 	err := eachElement(z, name, "sst", func(e xml.StartElement) {
-		if e.Name.Local == "si" {
+		if e.Name.Local == "si" && allowance.Charge(8*copies) == nil {
 			s.starts = append(s.starts, len(s.text))
 		}
 	}, func(in string, data []byte) {
-		if in == "t" {
+		if in == "t" && allowance.Charge(copies*float64(len(data))) == nil {
 			s.text = append(s.text, data...)
 		}
 	})

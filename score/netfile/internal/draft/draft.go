@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -21,6 +22,7 @@ type Options struct {
 	Matrix  bool
 	Threads int
 	Group   comm.Group
+	Memory  *text.Allowance
 }
 
 // A Summary is what all ranks need to know of a file.
@@ -51,21 +53,37 @@ type Draft struct {
 	// multiple of itself on the other side.
 	Mirror     float64
 	rows, cols int
-	valued     bool            // an entry is neither 0 nor 1
-	back       adjacency.Block // the undirected links, reversed
+	valued     bool              // an entry is neither 0 nor 1
+	back       []adjacency.Block // the undirected links, reversed
 }
 
 // Add appends an edge. Its weight counts only if weights were asked for.
 func (d *Draft) Add(u, v int32, w float64) {
 	if d.Entries%adjacency.BlockEdges == 0 {
 		size := min(d.Entries, adjacency.BlockEdges) // a small file gets a small block
-		d.Blocks = append(d.Blocks, adjacency.Block{From: make([]int32, 0, size), To: make([]int32, 0, size)})
+		d.Blocks = append(d.Blocks, d.newBlock(size))
 	}
 	d.append(&d.Blocks[len(d.Blocks)-1], u, v, w)
 	d.Entries++
 }
 
+// newBlock returns room for so many edges. If the allowance refuses that, the read is
+// about to end.
+func (d *Draft) newBlock(size int) (b adjacency.Block) {
+	bytes := 8.0
+	if d.Weighted {
+		b.Weight, bytes = make([]float64, 0, size), 16
+	}
+	b.From, b.To = make([]int32, 0, size), make([]int32, 0, size)
+	_ = d.Memory.Charge(bytes * float64(size)) // see text.Allowance
+	return b
+}
+
 func (d *Draft) append(b *adjacency.Block, u, v int32, w float64) {
+	if len(b.From) == cap(b.From) {
+		larger := d.newBlock(max(2*len(b.From), 64))
+		*b = adjacency.Block{From: append(larger.From, b.From...), To: append(larger.To, b.To...), Weight: append(larger.Weight, b.Weight...)}
+	}
 	if b.From, b.To = append(b.From, u), append(b.To, v); d.Weighted {
 		b.Weight = append(b.Weight, w)
 	}
@@ -75,12 +93,15 @@ func (d *Draft) append(b *adjacency.Block, u, v int32, w float64) {
 func (d *Draft) Link(u, v int32, w float64, arc bool) {
 	d.HasArcs, d.HasEdges = d.HasArcs || arc, d.HasEdges || !arc
 	if d.Add(u, v, w); d.Directed && !arc {
-		d.append(&d.back, v, u, w)
+		if len(d.back) == 0 || len(d.back[len(d.back)-1].From) == adjacency.BlockEdges {
+			d.back = append(d.back, d.newBlock(min(len(d.back), 1)*adjacency.BlockEdges))
+		}
+		d.append(&d.back[len(d.back)-1], v, u, w)
 	}
 }
 
 // AllArcs declares the links so far to be arcs after all.
-func (d *Draft) AllArcs() { d.HasArcs, d.HasEdges, d.back = true, false, adjacency.Block{} }
+func (d *Draft) AllArcs() { d.HasArcs, d.HasEdges, d.back = true, false, nil }
 
 // NoteWeights says so if the file has weights that were not asked for, or lacks
 // those that were.
@@ -121,18 +142,21 @@ func BadWeight[T string | []byte](u, v T, weight, why string) error {
 // error may be on some ranks only.
 func (d *Draft) Network(ctx context.Context) (*network.Network, error) {
 	if d.TwoMode && d.Sides == nil {
+		if err := d.Group.Agree(d.Memory.Charge(64*float64(d.Nodes)), memory.ErrShort); err != nil {
+			return nil, err
+		}
 		if err := d.splitSides(); err != nil {
 			return nil, err
 		}
 	}
 	arcs := d.Directed && !d.TwoMode && (d.HasArcs || !d.HasEdges)
 	if arcs {
-		d.Blocks = append(d.Blocks, d.back.Blocks()...)
+		d.Blocks = append(d.Blocks, d.back...)
 	}
 	if d.HasArcs && !d.Directed {
 		d.Notice("the edges have a direction, which is ignored")
 	}
-	g, err := adjacency.Build(ctx, d.Nodes, d.Blocks, adjacency.Config{Group: d.Group, Threads: d.Threads, Directed: arcs})
+	g, err := adjacency.Build(ctx, d.Nodes, d.Blocks, adjacency.Config{Group: d.Group, Threads: d.Threads, Directed: arcs}, d.Memory.Account)
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,11 @@ const (
 )
 
 // MaxEntries is the most entries that a header may declare: 400 GB of edges.
-const MaxEntries = 50_000_000_000
+const MaxEntries int64 = 50_000_000_000
+
+// NameBytes is about what a name costs beyond its letters, in the lists and the maps
+// that it passes through.
+const NameBytes = 160
 
 // ErrTooManyNodes reports more nodes than 32 bits can number.
 var ErrTooManyNodes = text.Errorf(text.ErrLimit, "more nodes than the limit of %d", adjacency.MaxNodes)

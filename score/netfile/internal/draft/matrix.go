@@ -58,6 +58,9 @@ func (d *Draft) EndMatrix(rowNames, colNames []string) {
 	}
 	d.Nodes, d.Names = d.rows+d.cols, adjacency.Names{}
 	d.Sides = append(make([]bool, d.rows, d.Nodes), slices.Repeat([]bool{true}, d.cols)...)
+	if rowNames == nil && colNames == nil {
+		d.Names.IDs = make([]int64, 0, d.Nodes)
+	}
 	for side, names := range [2][]string{rowNames, colNames} {
 		for i := range [2]int{d.rows, d.cols}[side] {
 			switch {
@@ -101,7 +104,7 @@ func (s stored) DoNonZero(f func(i, j int, v float64)) {
 // CSR returns the matrix in compressed rows, with repeated entries added.
 func (d *Draft) CSR() (rows, cols int, rowPtr []int, col []int32, val []float64, err error) {
 	if err = d.checkTriangle(); err == nil {
-		rowPtr, col, val, err = entries.CSR(stored{d: d})
+		rowPtr, col, val, err = entries.CSR(stored{d: d}, d.Memory.Account, text.ErrMalformed)
 	}
 	return d.rows, d.cols, rowPtr, col, val, err
 }
@@ -126,8 +129,11 @@ func (d *Draft) checkTriangle() error {
 		if i < j {
 			upper[[2]int32{j, i}] = true
 		}
-		return false
+		return i < j && d.Memory.Charge(48) != nil
 	})
+	if err := d.Memory.Err(); err != nil {
+		return err
+	}
 	if i, j, found := each(func(i, j int32) bool { return upper[[2]int32{i, j}] }); found {
 		return text.Errorf(text.ErrAmbiguous, "the banner says that one triangle is listed, but (%d, %d) and (%d, %d) both are; "+
 			"change the banner to general if the file lists the whole matrix", i+1, j+1, j+1, i+1)

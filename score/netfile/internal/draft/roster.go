@@ -49,6 +49,7 @@ func (r *Roster) StartGraph() error {
 func (r *Roster) mention(id string, line int) int32 {
 	code, ok := r.code[id]
 	if !ok {
+		_ = r.Memory.Charge(1.5*NameBytes + float64(len(id))) // see text.Allowance
 		code = int32(len(r.mentions))
 		r.code[id], r.mentions = code, append(r.mentions, mention{id, line, -1})
 	}
@@ -90,6 +91,7 @@ func (r *Roster) Set(node int32, name, value string) error {
 	a, err := r.Attribute(name)
 	if err == nil {
 		a.nodes, a.values = append(a.nodes, node), append(a.values, value)
+		err = r.Memory.Charge(NameBytes/4 + float64(len(value)))
 	}
 	return err
 }
@@ -155,7 +157,7 @@ func (r *Roster) Finish(unitDefault bool, nameAttributes ...string) error {
 		}
 		ids[m.node] = m.id
 	}
-	for _, b := range append(r.Blocks, r.back) {
+	for _, b := range slices.Concat(r.Blocks, r.back) {
 		for e := range b.From {
 			b.From[e], b.To[e] = r.mentions[b.From[e]].node, r.mentions[b.To[e]].node
 		}

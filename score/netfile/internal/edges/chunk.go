@@ -26,6 +26,7 @@ type chunk struct {
 	zeros   []int // edges that are none, in a network without weights
 	split   text.Splitter
 	items   [][]byte
+	charged int // for the lists above
 }
 
 // A mention is a name that is no literal, at one end of an edge.
@@ -51,11 +52,12 @@ type store struct {
 	used int
 }
 
-func (s *store) clone(ends []int32) []int32 {
+func (s *store) clone(a *text.Allowance, ends []int32) []int32 {
 	const slab = 2 << 20
 	s.mu.Lock()
 	if len(s.free) < len(ends) {
-		s.free = hugepage.Dirty[int32](max(len(ends), min(s.used, slab)))
+		s.free = hugepage.Make[int32](max(len(ends), min(s.used, slab)))
+		_ = a.Charge(4 * float64(len(s.free))) // see text.Allowance
 	}
 	room := s.free[:len(ends):len(ends)]
 	s.free, s.used = s.free[len(ends):], s.used+len(ends)
@@ -80,7 +82,7 @@ func (c *chunk) parse(r *Reader) {
 	}
 	c.lookUp()
 	c.edges = len(c.work.From)
-	c.result = adjacency.Block{From: r.store.clone(c.work.From), To: r.store.clone(c.work.To)}
+	c.result = adjacency.Block{From: r.store.clone(r.memory, c.work.From), To: r.store.clone(r.memory, c.work.To)}
 	if len(c.work.Weight) > 0 {
 		c.result.Weight = slices.Clone(c.work.Weight)
 	} else if len(c.zeros) > 0 {
@@ -89,6 +91,26 @@ func (c *chunk) parse(r *Reader) {
 			c.result.Weight[e] = 0
 		}
 	}
+}
+
+// expect charges for the lists of a chunk that is parsed for the first time.
+func (c *chunk) expect(a *text.Allowance) error {
+	if c.charged > 0 {
+		return nil
+	}
+	c.charged = 8 * len(c.data)
+	return a.Charge(float64(c.charged))
+}
+
+// charge charges for what parsing has added to the memory of c.
+func (c *chunk) charge(a *text.Allowance) error {
+	lists := 32*cap(c.unseen) + 8*(cap(c.work.From)+cap(c.work.Weight)+cap(c.zeros))
+	more := lists - c.charged + 8*len(c.result.Weight)
+	if c.charged = lists; more < 0 {
+		a.Account.Drop(float64(-more))
+		return nil
+	}
+	return a.Charge(float64(more))
 }
 
 // add appends an edge, and reports whether both its ends are literals.

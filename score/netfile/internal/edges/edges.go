@@ -3,6 +3,7 @@
 package edges
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -14,6 +15,9 @@ import (
 
 // chunksPerThread keeps the threads busy between the pauses for merging.
 const chunksPerThread = 8
+
+// chunkBytes is twice the most that a chunk takes, which is when all its names are new.
+const chunkBytes = 8 << 20
 
 // A tally counts what the rows of an edge list held.
 type tally struct {
@@ -36,6 +40,7 @@ type Reader struct {
 	NumbersOnly bool
 
 	tally
+	memory *text.Allowance
 	names  nameTable
 	blocks []adjacency.Block
 	store  store
@@ -46,7 +51,9 @@ type Reader struct {
 var ErrText = errors.New("a name is not a whole number")
 
 // NewReader returns a Reader of rows with layout l.
-func NewReader(l *table.Layout) *Reader { return &Reader{Layout: l, names: newNameTable()} }
+func NewReader(l *table.Layout, a *text.Allowance) *Reader {
+	return &Reader{Layout: l, memory: a, names: newNameTable(a)}
+}
 
 // Lines returns the number of lines read.
 func (r *Reader) Lines() int { return r.lines }
@@ -56,6 +63,9 @@ func (r *Reader) Lines() int { return r.lines }
 func (r *Reader) Read(in *text.Reader, threads int) error {
 	r.lines = in.Line
 	size := chunksPerThread * parallel.Threads(threads)
+	for !in.Whole && size > 2 && r.memory.Account.Check("", slices.Repeat([]float64{chunkBytes}, 2*size)...) != nil {
+		size /= 2
+	}
 	fetch := func(batch []chunk) []chunk {
 		for k := range size {
 			if batch[k].data = in.Chunk(batch[k].data); len(batch[k].data) == 0 {
@@ -69,6 +79,11 @@ func (r *Reader) Read(in *text.Reader, threads int) error {
 	}
 	batch, next := fetch(make([]chunk, size)), make([]chunk, size)
 	for len(batch) > 0 {
+		for k := range batch {
+			if err := batch[k].expect(r.memory); err != nil {
+				return err
+			}
+		}
 		parallel.For(threads, 1+len(batch), func(task, _ int) {
 			if task == 0 {
 				next = fetch(next[:size])
@@ -104,7 +119,9 @@ func (r *Reader) merge(c *chunk) error {
 		return text.At(r.lines+c.lines+1, c.err)
 	}
 	r.add(c.tally)
-	r.names.resolve(c)
+	if err := cmp.Or(c.charge(r.memory), r.names.resolve(c)); err != nil {
+		return err
+	}
 	if r.NumbersOnly && len(r.names.text) > 0 {
 		return ErrText
 	}

@@ -45,7 +45,9 @@ func (r *Reader) Finish(d *draft.Draft, group comm.Group) (err error) {
 	if err != nil {
 		return err
 	}
-	d.NoteAlike(d.Names.Text, "names", "nodes")
+	if err := d.NoteAlike(d.Memory, d.Names.Text, "names", "nodes"); err != nil {
+		return err
+	}
 	return r.checkCounts(d, all.edges)
 }
 

@@ -25,10 +25,11 @@ type fingerprint struct {
 
 // A nameTable gives a code, from 0, to each name that is no literal.
 type nameTable struct {
-	seeds [2]maphash.Seed
-	keys  [4]uint64
-	size  int
-	slots []fingerprint // open addressing, at most half full
+	memory *text.Allowance
+	seeds  [2]maphash.Seed
+	keys   [4]uint64
+	size   int
+	slots  []fingerprint // open addressing, at most half full
 
 	wide     []int64 // the names that are whole numbers
 	wideCode []int32
@@ -37,8 +38,8 @@ type nameTable struct {
 	letters  strings.Builder // holds the newest of text, to spare each an allocation
 }
 
-func newNameTable() nameTable {
-	t := nameTable{seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
+func newNameTable(a *text.Allowance) nameTable {
+	t := nameTable{memory: a, seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
 	for k := range t.keys {
 		t.keys[k] = maphash.Comparable(t.seeds[0], k)
 	}
@@ -137,13 +138,41 @@ func touch(slots, prints []fingerprint) (codes int32) {
 }
 
 // resolve adds the new names of c, and sets their ends in c.result.
-func (t *nameTable) resolve(c *chunk) {
+func (t *nameTable) resolve(c *chunk) error {
+	const lists = 24 // bytes for a name, beside its slot and its string
 	var prints [lookUps]fingerprint
+	var bytes int
 	for names := range slices.Chunk(c.unseen, lookUps) {
+		if err := t.makeRoom(); err != nil {
+			return err
+		}
 		for k, f := range t.fetch(&prints, names) {
-			names[k].set(&c.result, t.code(f, names[k].name))
+			known := t.size
+			if names[k].set(&c.result, t.code(f, names[k].name)); t.size > known {
+				bytes += lists + len(names[k].name)
+			}
 		}
 	}
+	return t.memory.Charge(float64(bytes))
+}
+
+// makeRoom doubles the large arrays, if they may not hold the next look-ups.
+func (t *nameTable) makeRoom() error {
+	if 2*(t.size+lookUps) > len(t.slots) {
+		if err := t.memory.Charge(32 * float64(len(t.slots))); err != nil {
+			return err
+		}
+		t.memory.Account.Drop(16 * float64(len(t.slots)))
+		t.reserve(lookUps)
+	}
+	if len(t.text) > 0 && len(t.text)+lookUps > cap(t.text) { // append would copy a long list four times as often
+		if err := t.memory.Charge(32 * float64(len(t.text))); err != nil {
+			return err
+		}
+		t.memory.Account.Drop(16 * float64(len(t.text)))
+		t.text = slices.Grow(t.text, len(t.text)+lookUps)
+	}
+	return nil
 }
 
 // code returns that of a name, which it adds if it is new.
@@ -198,9 +227,6 @@ func (t *nameTable) insert(name []byte) (code int32) {
 	if id, ok := text.ID(name); ok {
 		t.wide, t.wideCode = append(t.wide, id), append(t.wideCode, code)
 		return code
-	}
-	if len(t.text) == cap(t.text) { // append would copy a long list four times as often
-		t.text = slices.Grow(t.text, len(t.text))
 	}
 	t.text, t.textCode = append(t.text, t.save(name)), append(t.textCode, code)
 	return code

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
@@ -51,37 +52,38 @@ func highestLiteral(blocks []adjacency.Block, threads int) int32 {
 // A bitmap is a set of literals.
 type bitmap []uint32
 
-// marked returns the set with the literals among the ends added.
-func (set bitmap) marked(ends []int32) bitmap {
+// mark adds the literals among the ends.
+func (set bitmap) mark(ends []int32) {
 	for _, u := range ends {
 		if k := uint(u >> 5); k < uint(len(set)) {
 			set[k] |= 1 << (u & 31)
-		} else if u >= 0 {
-			set = append(set, make(bitmap, int(k)+1-len(set))...)
-			set[k] = 1 << (u & 31)
 		}
 	}
-	return set
 }
 
-func (set bitmap) union(other bitmap) bitmap {
-	set = append(set, make(bitmap, max(0, len(other)-len(set)))...)
+func (set bitmap) add(other bitmap) {
 	for k, w := range other {
 		set[k] |= w
 	}
-	return set
 }
 
-// markLiterals returns the literals on all ranks.
-func markLiterals(blocks []adjacency.Block, group comm.Group, threads int) (all bitmap) {
-	const mostCopies = 8
-	copies := make([]bitmap, min(parallel.Threads(threads), mostCopies))
-	eachEnds(blocks, len(copies), func(ends []int32, worker int) { copies[worker] = copies[worker].marked(ends) })
+// mostCopies bounds the threads that mark, each in a bitmap of its own.
+const mostCopies = 8
+
+// markLiterals returns the literals on all ranks, which fit in so many words.
+func markLiterals(blocks []adjacency.Block, words int, group comm.Group, threads int) bitmap {
+	all, copies := make(bitmap, words), make([]bitmap, min(parallel.Threads(threads), mostCopies))
+	eachEnds(blocks, len(copies), func(ends []int32, worker int) {
+		if copies[worker] == nil {
+			copies[worker] = make(bitmap, words)
+		}
+		copies[worker].mark(ends)
+	})
 	for _, set := range copies {
-		all = all.union(set)
+		all.add(set)
 	}
 	for r := range group.Size() {
-		all = all.union(draft.From(group, r, all))
+		all.add(draft.From(group, r, all))
 	}
 	return all
 }
@@ -105,7 +107,11 @@ func renumber(ends []int32, tiers []tier, node []int32) {
 // numbers in ascending order, then text in order of appearance. It is
 // collective, but only a single process may have text names.
 func (t *nameTable) number(blocks []adjacency.Block, group comm.Group, threads int) (int, adjacency.Names, error) {
-	set := markLiterals(blocks, group, threads)
+	words := float64(slices.Max(comm.Each(group, highestLiteral(blocks, threads)))/32 + 1)
+	if err := group.Agree(t.memory.Charge(8*words, 4*words*float64(2+min(parallel.Threads(threads), mostCopies))), memory.ErrShort); err != nil {
+		return 0, adjacency.Names{}, err
+	}
+	set := markLiterals(blocks, int(words), group, threads)
 	tiers, literals := make([]tier, len(set)), 0
 	for k, w := range set {
 		tiers[k], literals = tier{w, uint32(literals)}, literals+bits.OnesCount32(w)
@@ -120,6 +126,10 @@ func (t *nameTable) number(blocks []adjacency.Block, group comm.Group, threads i
 	n := numbers + len(t.text)
 	if n > adjacency.MaxNodes {
 		return 0, adjacency.Names{}, draft.ErrTooManyNodes
+	}
+	texts := float64(min(numbers, len(t.text), 1)) * float64(16*n+8*numbers)
+	if err := group.Agree(t.memory.Charge(4*float64(t.size), 8*float64(numbers), 48*float64(len(wide)), texts), memory.ErrShort); err != nil {
+		return 0, adjacency.Names{}, err
 	}
 
 	node := make([]int32, t.size)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
@@ -85,6 +86,9 @@ func (g *grid) readRow(cells [][]byte) error {
 	case g.square && g.rows == g.Columns:
 		return notSquare("more rows", g.rows)
 	case g.Named == 1:
+		if err := g.Memory.Charge(draft.NameBytes + float64(len(cells[0]))); err != nil {
+			return err
+		}
 		g.rowNames = append(g.rowNames, string(text.Trim(cells[0])))
 	}
 	for j, cell := range cells[g.Named:] {

@@ -69,13 +69,15 @@ func (a *array) number(b []byte) float64 {
 }
 
 // collect returns the numbers, which must be whole and from low to high.
-func collect[T int32 | int](a *array, low, high int64) (all []T, err error) {
-	err = a.each(func(_ int64, v float64) error {
+func collect[T int32 | int](allowance *text.Allowance, a *array, low, high int64) (all []T, err error) {
+	err = a.each(func(_ int64, v float64) (err error) {
 		if v != math.Trunc(v) || v < float64(low) || v > float64(high) {
 			return text.Malformed("%s has %v, want whole numbers from %d to %d", a.what, v, low, high)
 		}
-		all = append(all, T(v))
-		return nil
+		if all, err = text.Grow(allowance, all, a.length); err == nil {
+			all = append(all, T(v))
+		}
+		return err
 	})
 	return all, err
 }
@@ -112,7 +114,10 @@ func (p *Input) readDense(a *array, s *text.Stream, rows, cols int, byColumns bo
 
 func (p *Input) readDenseEdges(a *array, rows, cols int, byColumns bool) error {
 	var values []float64
-	err := a.each(func(_ int64, v float64) error {
+	err := a.each(func(_ int64, v float64) (err error) {
+		if values, err = text.Grow(p.Memory, values, a.length); err != nil {
+			return err
+		}
 		if values = append(values, v); a.kind != 'f' && math.Abs(v) >= 1<<53 {
 			return text.Errorf(text.ErrLimit, "a node's number is over the limit of 2⁵³ for a binary array; export the edges as CSV")
 		}

@@ -23,6 +23,9 @@ func readEdgeIndex(p *Input) error {
 		if cells = cells[t.Named:]; len(cells) == 0 || len(rows) == 3 || len(rows) > 0 && len(cells) != len(rows[0]) {
 			return text.Malformed("want a row of sources, a row of targets and perhaps a row of weights, all of one length")
 		}
+		if err := p.Memory.Charge(24 * float64(len(cells))); err != nil {
+			return err
+		}
 		row := make([]string, len(cells))
 		for k, cell := range cells {
 			row[k] = string(cell)

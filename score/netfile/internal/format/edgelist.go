@@ -26,7 +26,8 @@ func readEdgeList(p *Input) error {
 
 func (p *Input) readRows(l *table.Layout) error {
 	p.Text.Skip(l.Start)
-	r := edges.NewReader(l)
+	p.Memory.Account.Drop(p.sampled * 3 / 4)
+	r := edges.NewReader(l, p.Memory)
 	if err := r.Read(p.Text, p.Threads); err != nil {
 		return err
 	}

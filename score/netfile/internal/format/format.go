@@ -72,6 +72,7 @@ type Input struct {
 	extension   string
 	start, body []byte // of the text, with and without its leading comments
 	sample      *table.Sample
+	sampled     float64 // bytes that were charged for it
 }
 
 // OpenText starts to read s as the text of the file.
@@ -89,7 +90,12 @@ func (p *Input) OpenText(s *text.Stream) (err error) {
 // Sample returns the first rows of the text as a table.
 func (p *Input) Sample() *table.Sample {
 	if p.sample == nil {
-		p.sample = table.Sniff(p.Text.Head, p.Text.Whole, cmp.Or(p.File.Sep, p.Table.Sep), table.Merit)
+		const cellBytes = 28 // for each byte of the text, while its columns are judged
+		head := p.Text.Head
+		if p.sampled = cellBytes * float64(min(len(head), 1<<20)); p.Memory.Charge(p.sampled) != nil {
+			head = nil // see text.Allowance
+		}
+		p.sample = table.Sniff(head, p.Text.Whole, cmp.Or(p.File.Sep, p.Table.Sep), table.Merit)
 	}
 	return p.sample
 }
@@ -148,6 +154,11 @@ func (p *Input) Read() error {
 func (p *Input) endMatrix(rows, cols int, stored int64) error {
 	if err := draft.CheckUnlisted(max(rows, cols), 2*int(stored), draft.MaxUnlisted); err != nil {
 		return err
+	}
+	if p.TwoMode {
+		if err := p.Memory.Charge(10 * (float64(rows) + float64(cols))); err != nil {
+			return err
+		}
 	}
 	p.EndMatrix(nil, nil)
 	return nil

@@ -117,11 +117,11 @@ func (p *Input) readVariable(v *variable) error {
 	if err := p.Shape(v.rows, v.cols); err != nil {
 		return err
 	}
-	index, err := matWholes[int32](v.body, int64(max(v.rows-1, 0)))
+	index, err := matWholes[int32](p.Memory, v.body, int64(max(v.rows-1, 0)))
 	if err != nil {
 		return err
 	}
-	starts, err := matWholes[int](v.body, int64(len(index)*min(v.rows, 1)))
+	starts, err := matWholes[int](p.Memory, v.body, int64(len(index)*min(v.rows, 1)))
 	if err != nil {
 		return err
 	}

@@ -84,12 +84,12 @@ func (e *elements) numbers() (*array, error) {
 }
 
 // matWholes returns the next element, whose numbers must be from 0 to high.
-func matWholes[T int32 | int](e *elements, high int64) ([]T, error) {
+func matWholes[T int32 | int](allowance *text.Allowance, e *elements, high int64) ([]T, error) {
 	a, err := e.numbers()
 	if err != nil {
 		return nil, err
 	}
-	return collect[T](a, 0, high)
+	return collect[T](allowance, a, 0, high)
 }
 
 // text returns the next element as bytes, of which a name or those of all fields need few.
@@ -108,7 +108,7 @@ func (e *elements) walk(name string, depth int, s *text.Stream, visit func(*vari
 		return err
 	}
 	body := &elements{in: data, order: e.order}
-	flags, err := matWholes[int](body, math.MaxUint32)
+	flags, err := matWholes[int](s.Allowance(), body, math.MaxUint32)
 	if err != nil || len(flags) == 0 {
 		return err
 	}
@@ -116,7 +116,7 @@ func (e *elements) walk(name string, depth int, s *text.Stream, visit func(*vari
 	if class != mxStruct && (class < mxSparse || class > mxUint64) {
 		return nil
 	}
-	dims, err := matWholes[int](body, math.MaxInt32)
+	dims, err := matWholes[int](s.Allowance(), body, math.MaxInt32)
 	if err != nil {
 		return err
 	}
@@ -127,7 +127,7 @@ func (e *elements) walk(name string, depth int, s *text.Stream, visit func(*vari
 	if class != mxStruct {
 		return visit(&variable{name, uint32(flags[0]), dims[0], dims[1], body, s})
 	}
-	width, err := matWholes[int](body, math.MaxInt32)
+	width, err := matWholes[int](s.Allowance(), body, math.MaxInt32)
 	if err != nil || len(width) != 1 || width[0] == 0 || dims[0]*dims[1] != 1 || depth == maxStructs {
 		return err
 	}

@@ -84,7 +84,7 @@ func openNPY(s *text.Stream, what string) (*npy, error) {
 	}
 	for _, field := range bytes.FieldsFunc(shape[1], func(c rune) bool { return !unicode.IsDigit(c) }) {
 		n, _ := text.Whole(field)
-		if n > draft.MaxEntries || float64(n)*float64(a.length) > draft.MaxEntries {
+		if n > draft.MaxEntries || float64(n)*float64(a.length) > float64(draft.MaxEntries) {
 			return nil, text.Errorf(text.ErrLimit, "%s declares the shape (%.80s), over the limit of %d numbers", what, bytes.Join(bytes.Fields(shape[1]), nil), draft.MaxEntries)
 		}
 		a.shape, a.length = append(a.shape, int(n)), a.length*n

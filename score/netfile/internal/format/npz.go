@@ -86,7 +86,7 @@ func wholes[T int32 | int](z *npz, name string, low, high int64) ([]T, error) {
 	if err != nil {
 		return nil, err
 	}
-	all, err := collect[T](&a.array, low, min(high, draft.MaxEntries))
+	all, err := collect[T](z.Memory, &a.array, low, min(high, draft.MaxEntries, math.MaxInt))
 	if err != nil {
 		return nil, err
 	}

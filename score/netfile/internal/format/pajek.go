@@ -60,6 +60,9 @@ func readPajek(p *Input) error {
 	}
 	p.NoteWeights(k.weighed > 0)
 	if len(k.labels) > 0 {
+		if err := p.Memory.Charge(draft.NameBytes / 2 * float64(p.Nodes)); err != nil {
+			return err
+		}
 		ids, labels := make([]string, p.Nodes), make([]string, p.Nodes)
 		for i := range ids {
 			ids[i], labels[i] = strconv.Itoa(i+1), k.labels[int32(i)]
@@ -168,6 +171,7 @@ func (k *pajek) readVertex(line []byte) error {
 	}
 	if len(label) > 0 {
 		k.labels[v] = pajekQuotes.Replace(string(label))
+		return k.Memory.Charge(draft.NameBytes/2 + float64(len(label)))
 	}
 	return nil
 }

@@ -30,29 +30,36 @@ type Nodes struct {
 // A reader holds a file of labels that is being read.
 type reader struct {
 	text.Notes
-	in  *text.Reader
-	sep byte
+	in     *text.Reader
+	sep    byte
+	memory *text.Allowance
 }
 
 // Of returns the labels that give each node its value.
-func Of(values []string) (*Labels, error) {
-	c := newClasses(len(values))
+func Of(a *text.Allowance, values []string) (*Labels, error) {
+	c := newClasses(a, len(values))
 	for i, value := range values {
 		c.of[i] = c.code([]byte(value))
 	}
-	return c.finish(&reader{})
+	return c.finish(&reader{memory: a})
 }
 
 // Read reads labels from a table, after the given notes. Its separator, and the
 // column of the labels, may be zero.
-func Read(in *text.Reader, sep byte, column string, nodes Nodes, notes text.Notes) (*Labels, error) {
-	p := &reader{notes, in, sep}
+func Read(a *text.Allowance, in *text.Reader, sep byte, column string, nodes Nodes, notes text.Notes) (*Labels, error) {
+	p, each := &reader{notes, in, sep, a}, 32.0
+	if nodes.Names.Text != nil || nodes.IDs != nil || nodes.Sides != nil {
+		each += 64 // for a map of the names
+	}
+	if err := a.Charge(each * float64(nodes.Count)); err != nil {
+		return nil, err
+	}
 	t, err := p.layOutLabels(nodes, column)
 	if err != nil {
 		return nil, err
 	}
 	in.Skip(t.start)
-	c := newClasses(nodes.Count)
+	c := newClasses(a, nodes.Count)
 	if t.node < 0 {
 		err = c.readList(p, t)
 	} else {
@@ -67,19 +74,21 @@ func Read(in *text.Reader, sep byte, column string, nodes Nodes, notes text.Note
 
 // classes gathers the label of each node.
 type classes struct {
-	of    []int
-	codes map[string]int
-	names []string
+	of     []int
+	codes  map[string]int
+	names  []string
+	memory *text.Allowance
 }
 
-func newClasses(n int) *classes {
-	return &classes{of: slices.Repeat([]int{-1}, n), codes: map[string]int{"": -1}}
+func newClasses(a *text.Allowance, n int) *classes {
+	return &classes{memory: a, of: slices.Repeat([]int{-1}, n), codes: map[string]int{"": -1}}
 }
 
 func (c *classes) code(label []byte) int {
 	code, ok := c.codes[string(label)]
 	if !ok {
 		if code, ok = c.codes[looseName(label)]; !ok {
+			_ = c.memory.Charge(128 + 2*float64(len(label))) // see text.Allowance
 			code = len(c.names)
 			c.codes[looseName(label)], c.names = code, append(c.names, string(text.Trim(label)))
 		}
@@ -218,7 +227,9 @@ func (c *classes) finish(p *reader) (*Labels, error) {
 	if len(l.Names) == len(l.Of) && len(l.Of) > 2 {
 		p.Notice("every node has a label of its own; check that these are labels and not names")
 	}
-	p.NoteAlike(l.Names, "labels", "classes")
+	if err := p.NoteAlike(p.memory, l.Names, "labels", "classes"); err != nil {
+		return nil, err
+	}
 	l.Notices, l.Doubts = p.Notices, p.Doubts
 	return l, nil
 }

@@ -51,6 +51,12 @@ func (r *Reader) lineEnd() int {
 			r.buf, r.err = nil, longLine()
 			return 0
 		}
+		if i > chunkSize {
+			if err := r.chargeLine(r.buf[:i]); err != nil {
+				r.buf, r.err = nil, err
+				return 0
+			}
+		}
 		if i >= 0 || r.err != nil {
 			return i + 1
 		}

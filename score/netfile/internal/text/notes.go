@@ -53,19 +53,28 @@ func QuoteAll(names []string) string {
 
 // NoteAlike points out two of the names, which differ, that may be one typed in
 // two ways.
-func (n *Notes) NoteAlike(names []string, what, kind string) {
+func (n *Notes) NoteAlike(a *Allowance, names []string, what, kind string) error {
 	if !slices.ContainsFunc(names, func(name string) bool { return plainest(name) != name }) {
-		return
+		return nil
 	}
+	stage, err := a.Account.Hold("reading the file", 80*float64(len(names)))
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
 	seen := make(map[string]string, len(names))
-	for _, name := range names {
+	for i, name := range names {
+		if i%(1<<16) == 0 && a.Err() != nil {
+			return a.Err()
+		}
 		key := plainest(name)
 		if other, ok := seen[key]; ok {
 			n.Doubt("the %s %s and %s look alike but count as two %s", what, Quote(other), Quote(name), kind)
-			return
+			break
 		}
 		seen[key] = name
 	}
+	return nil
 }
 
 // plainest returns a name without its letter case, final full stops or way of

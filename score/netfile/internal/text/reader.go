@@ -6,7 +6,6 @@ package text
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"io"
 	"slices"
@@ -41,6 +40,7 @@ type Reader struct {
 	store     []byte // the array behind buf
 	held      []byte // bytes that wait for the next read
 	total     int64
+	longest   int // line whose cells have been charged for
 	midLine   bool
 	passed    int   // lines consumed by EachLine and EachRow
 	err       error // what follows buf
@@ -61,8 +61,8 @@ func NewReader(s *Stream, encoding string) (r *Reader, err error) {
 
 // NewPart returns a Reader of r, which holds whole lines from within a file
 // that is Plain. It has no Head.
-func NewPart(ctx context.Context, r io.Reader, progress func(int64)) *Reader {
-	src := &source{ctx: ctx, r: r, progress: progress}
+func NewPart(a *Allowance, r io.Reader, progress func(int64)) *Reader {
+	src := &source{Allowance: a, r: r, progress: progress}
 	return &Reader{src: src, in: src}
 }
 
@@ -73,7 +73,13 @@ func (r *Reader) Plain() bool { return !r.converted }
 // fill appends about size more bytes of text to b, or sets r.err.
 func (r *Reader) fill(b []byte, size int) []byte {
 	start := len(b)
-	b = append(slices.Grow(b, size+utf8.UTFMax+1), r.held...)
+	if more := size + utf8.UTFMax + 1; start+more > cap(b) {
+		if r.err = r.src.Charge(float64(start + more)); r.err != nil {
+			return b
+		}
+		b = slices.Grow(b, more)
+	}
+	b = append(b, r.held...)
 	for end := len(b) + size; len(b) < end && r.err == nil; {
 		var n int
 		n, r.err = r.in.Read(b[len(b):end])
@@ -105,7 +111,7 @@ func (r *Reader) fill(b []byte, size int) []byte {
 	}
 	r.total += int64(len(b) - start)
 	if r.err == nil {
-		r.err = r.src.ctx.Err()
+		r.err = r.src.Err()
 	}
 	if r.err == nil && !r.src.allows(r.total-r.zeros) {
 		what := "the compressed data"
@@ -127,6 +133,20 @@ func (r *Reader) more() {
 	r.buf = r.store
 }
 
+// chargeLine charges for splitting a line into cells, if it is the longest so far.
+func (r *Reader) chargeLine(line []byte) error {
+	const cellBytes = 64 // with the copies that a growing list leaves
+	if len(line) <= max(r.longest, chunkSize) {
+		return nil
+	}
+	cells := 0
+	for _, separator := range []string{" ", "\t", ",", ";"} {
+		cells = max(cells, bytes.Count(line[r.longest:], []byte(separator)))
+	}
+	r.longest = len(line)
+	return r.src.Charge(cellBytes * float64(cells))
+}
+
 func longLine() error {
 	return Errorf(ErrLimit, "a line is longer than the limit of %d MiB", MaxLine>>20)
 }
@@ -141,6 +161,11 @@ func (r *Reader) readHead() error {
 			}
 		}
 		enough = rows >= 8 && len(r.buf) >= chunkSize || rows > 0 && len(r.buf) > 16*chunkSize || len(r.buf) > MaxLine
+	}
+	for line := range bytes.Lines(r.buf) {
+		if err := r.chargeLine(line); err != nil {
+			return err
+		}
 	}
 	r.Head, r.Whole = r.buf, errors.Is(r.err, io.EOF)
 	switch err := r.Err(); {

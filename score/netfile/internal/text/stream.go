@@ -3,7 +3,6 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"io"
 )
@@ -21,25 +20,25 @@ const (
 	maxHeld = 512 << 20
 )
 
-// A source counts the bytes of the file itself, and stops when ctx does.
+// A source counts the bytes of the file itself, and stops when its allowance does.
 type source struct {
-	ctx      context.Context
+	*Allowance
 	r        io.Reader
 	file     *io.SectionReader // the same bytes, if they can be read in any order
 	progress func(int64)
 	count    int64
-	err      error // from r or ctx, and so no fault of the content
+	err      error // from r or the allowance, and so no fault of the content
 }
 
 func (s *source) Read(p []byte) (int, error) {
-	if err := s.ctx.Err(); err != nil {
+	if err := s.Err(); err != nil {
 		return s.account(0, err)
 	}
 	return s.account(s.r.Read(p))
 }
 
 func (s *source) ReadAt(p []byte, offset int64) (int, error) {
-	if err := s.ctx.Err(); err != nil {
+	if err := s.Err(); err != nil {
 		return s.account(0, err)
 	}
 	return s.account(s.file.ReadAt(p, offset))
@@ -82,8 +81,8 @@ type Stream struct {
 
 // NewStream returns the Stream of r. If progress is not nil, it is told how many
 // bytes of r have been read.
-func NewStream(ctx context.Context, r io.Reader, progress func(int64)) (*Stream, error) {
-	return newStream(&source{ctx: ctx, r: r, file: section(r), progress: progress})
+func NewStream(a *Allowance, r io.Reader, progress func(int64)) (*Stream, error) {
+	return newStream(&source{Allowance: a, r: r, file: section(r), progress: progress})
 }
 
 func newStream(src *source) (*Stream, error) {
@@ -131,6 +130,9 @@ func (s *Stream) Explain(format string, err error) error {
 	return unpacker{method: format, src: s.src}.explain(err)
 }
 
+// Allowance returns that of the read.
+func (s *Stream) Allowance() *Allowance { return s.src.Allowance }
+
 // Signature returns the next few thousand bytes without consuming them.
 func (s *Stream) Signature() []byte {
 	head, _ := s.in.Peek(peekSize) // unpack has seen any error
@@ -138,7 +140,7 @@ func (s *Stream) Signature() []byte {
 }
 
 func (s *Stream) Read(p []byte) (int, error) {
-	if err := s.src.ctx.Err(); err != nil {
+	if err := s.src.Err(); err != nil {
 		return s.src.account(0, err)
 	}
 	if !s.src.allows(s.total - s.Zeros) {
@@ -156,6 +158,9 @@ func (s *Stream) Random() (*io.SectionReader, error) {
 	}
 	var held pages
 	for size := int64(0); size < maxHeld; size += pageSize {
+		if err := s.src.Charge(float64(min(len(held), 1) * pageSize)); err != nil {
+			return nil, err
+		}
 		var page bytes.Buffer
 		page.Grow(min(len(held), 1) * (pageSize + bytes.MinRead)) // a small file gets a small page
 		n, err := page.ReadFrom(io.LimitReader(s, pageSize))

@@ -29,6 +29,12 @@ func (s *Stream) unpack() error {
 			g := &gzipMembers{in: s.in}
 			u.method, u.r, err = "gzip", g, g.next()
 		case isZstd(head):
+			var frame zstd.Header
+			if frame.Decode(head) == nil {
+				if err := s.src.Charge(float64(min(max(frame.WindowSize, min(frame.FrameContentSize, 8<<20)), maxWindow))); err != nil {
+					return err
+				}
+			}
 			u.method = "zstd" // one decoder starts no goroutine, and so needs no Close
 			u.r, err = zstd.NewReader(s.in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
 		case isBzip2(head):
