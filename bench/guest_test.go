@@ -78,9 +78,12 @@ func TestPredictionsAreNearThePeak(t *testing.T) {
 	n := sizes([]int{20_000}, 200_000)
 	for _, r := range requests() {
 		t.Run(r.name, func(t *testing.T) {
-			fresh := r.prepare(n[len(n)-1])
+			fresh, threads := r.prepare(n[len(n)-1]), 2
+			if strings.HasPrefix(r.name, "read/") {
+				threads = 1 // with more, the chunks that are in flight depend on timing
+			}
 			for budget, refusals := int64(0), 0; ; refusals++ {
-				used, err := peak(t.Context(), fresh(), kernel.Config{Threads: 2, Budget: kernel.NewBudget(budget)}, float64(budget)/16)
+				used, err := peak(t.Context(), fresh(), kernel.Config{Threads: threads, Budget: kernel.NewBudget(budget)}, float64(budget)/16)
 				if used > 1.25*float64(budget)+4e6 {
 					t.Errorf("%.1f MB were used of a budget of %.1f, with the error %v", used/1e6, float64(budget)/1e6, err)
 				}

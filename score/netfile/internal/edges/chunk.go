@@ -140,6 +140,9 @@ func (c *chunk) end(name []byte, end int) int32 {
 // lookUp sets the ends of the waiting names that the table has.
 func (c *chunk) lookUp() {
 	var prints [lookUps]fingerprint
+	if len(c.unseen)+len(c.waiting) > cap(c.unseen) { // append would leave several times the list as garbage
+		c.unseen = slices.Grow(c.unseen, len(c.unseen)+2*len(c.waiting))
+	}
 	for k, f := range c.names.fetch(&prints, c.waiting) {
 		if code := c.names.slot(f).code; code != 0 {
 			c.waiting[k].set(&c.work, code-1)
