@@ -59,8 +59,7 @@ func (l library) screensByBLAS(n, d, k int) bool {
 
 func (l library) screen(out backend.Screening, x backend.Sketch, c backend.Targets, old []int32, slack float32, byBLAS bool) {
 	if byBLAS {
-		enter()
-		defer leave()
+		defer enter().leave()
 	}
 	C.sk_screen(l.path, C.bool(byBLAS), labels(out.Label), singles(out.Best), singles(out.Second), (*C.uint64_t)(&out.Look[0]), labels(old),
 		singles(x.Data), singles(x.Norm), C.size_t(len(x.Norm)), C.size_t(x.Dim),

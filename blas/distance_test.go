@@ -56,7 +56,7 @@ func BenchmarkScreen(b *testing.B) {
 		}
 		run("go", fallback.Paths()[0].Screen)
 		run("loops", inC(l, false))
-		run("portable-loops", inC(library{portablePath}, false))
+		run("portable-loops", inC(library{path: portablePath}, false))
 		if allowed() == allCalls {
 			run("sgemm", inC(l, true))
 		}

@@ -11,6 +11,7 @@ import "C"
 import (
 	"unsafe"
 
+	"github.com/scorekernel/scorekernel/fallback"
 	"github.com/scorekernel/scorekernel/internal/backend"
 )
 
@@ -21,12 +22,22 @@ var _ [unsafe.Sizeof(0)]byte = [8]byte{}
 // this CPU has, fastest first.
 func Paths() (paths []backend.Primitives) {
 	for path := C.sk_best_path(); path >= 0; path-- {
-		paths = append(paths, library{path})
+		l := library{path: path}
+		for _, p := range fallback.Paths() {
+			if path != portablePath && p.Path() == l.Path() {
+				l.assembly = p
+			}
+		}
+		paths = append(paths, l)
 	}
 	return paths
 }
 
-type library struct{ path C.int }
+type library struct {
+	path C.int
+	// assembly takes the level-3 work that the library does not. It is nil without SIMD.
+	assembly backend.Level3
+}
 
 const portablePath = C.SK_PORTABLE
 

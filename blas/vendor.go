@@ -2,11 +2,18 @@
 
 package blas
 
-// #include "vendor.h"
+/*
+#include "vendor.h"
+#cgo nocallback sk_allowed
+*/
 import "C"
 
 import (
 	"math"
+	"runtime"
+	"sync"
+
+	"gonum.org/v1/gonum/blas"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/backend/symeig"
@@ -29,19 +36,52 @@ const (
 	lapackOrder, maxLapackOrder = 1000, 1600
 )
 
-// callers bounds the calls in flight. OpenBLAS has a fixed table of buffers,
+// callers bounds the calls in flight to OpenBLAS, which has a fixed table of buffers,
 // at least 50, and crashes when more threads than that want one.
 var callers = make(chan struct{}, 48)
 
-func enter() { callers <- struct{}{} }
-func leave() { <-callers }
+var traits = sync.OnceValue(func() C.struct_sk_traits { return C.sk_traits() })
+
+// A call is the time that a goroutine spends in the library. It holds the count of
+// threads that its own thread had before.
+type call struct{ threads C.int }
+
+func enter() (c call) {
+	if traits().few_callers {
+		callers <- struct{}{}
+	}
+	if traits().counts_by_thread {
+		runtime.LockOSThread()
+		c.threads = C.sk_swap_threads(1)
+	}
+	return c
+}
+
+func (c call) leave() {
+	if traits().counts_by_thread {
+		C.sk_swap_threads(c.threads)
+		runtime.UnlockOSThread()
+	}
+	if traits().few_callers {
+		<-callers
+	}
+}
+
+// Claim sets the library to one thread for the whole process, if only that lets it take
+// every call.
+func Claim() { C.sk_claim() }
+
+// Calls says which calls the library gets at present: "all", "small" or "none".
+func Calls() string {
+	return [...]string{noCalls: "none", smallCalls: "small", allCalls: "all"}[allowed()]
+}
 
 // multiply sets c = beta·c + a·b, or with bᵀ, where the vectors of each panel
 // are the rows of a matrix. It returns false instead if the C loops should do
 // that: the library cannot, or it is held to small calls, which spend so long on
 // packing that they beat only the portable loops.
 func (l library) multiply(c backend.Panel, beta float64, a, b backend.Panel, transposed bool) bool {
-	if max(len(a.Span()), len(b.Span()), len(c.Span())) > math.MaxInt32 {
+	if !addressable(a, b, c) {
 		return false
 	}
 	side := math.MaxInt32
@@ -50,8 +90,7 @@ func (l library) multiply(c backend.Panel, beta float64, a, b backend.Panel, tra
 	} else if calls != allCalls {
 		return false
 	}
-	enter()
-	defer leave()
+	defer enter().leave()
 	for j := 0; j < c.Len; j += side {
 		for k, scale := 0, beta; k < a.Len; k, scale = k+side, 1 {
 			right := corner(b, k, j, side)
@@ -72,12 +111,11 @@ func corner(p backend.Panel, i, j, side int) backend.Panel {
 }
 
 func gemm(c backend.Panel, beta float64, a, b backend.Panel, transposed bool) {
-	var flag C.int
+	form := blas.NoTrans
 	if transposed {
-		flag = 1
+		form = blas.Trans
 	}
-	C.sk_gemm(flag, C.int(c.Count), C.int(c.Len), C.int(a.Len), doubles(a.Data), C.int(a.Stride),
-		doubles(b.Data), C.int(b.Stride), C.double(beta), doubles(c.Data), C.int(c.Stride))
+	system.Dgemm(blas.NoTrans, form, c.Count, c.Len, a.Len, 1, a.Data, a.Stride, b.Data, b.Stride, beta, c.Data, c.Stride)
 }
 
 func (l library) SymEig(values, a, work []float64, halted func() error) bool {
@@ -89,12 +127,11 @@ func (l library) SymEig(values, a, work []float64, halted func() error) bool {
 	return syevd(values, a, work)
 }
 
-func lapackAllowed() bool { return allowed() == allCalls && C.sk_own_lapack() != 0 }
+func lapackAllowed() bool { return allowed() == allCalls && bool(traits().own_lapack) }
 
 func syevd(values, a, work []float64) bool {
 	n := len(values)
 	iwork := make([]C.int, 3+5*n)
-	enter()
-	defer leave()
+	defer enter().leave()
 	return C.sk_syevd(C.int(n), doubles(values), doubles(a[:n*n]), doubles(work), C.int(len(work)), &iwork[0], C.int(len(iwork))) == 0
 }

@@ -49,7 +49,7 @@ func TestAllowedCalls(t *testing.T) {
 	if want == "" {
 		t.Skip("SCORE_TEST_CALLS is not set to none, small or all")
 	}
-	if got := map[int]string{noCalls: "none", smallCalls: "small", allCalls: "all"}[allowed()]; got != want {
+	if got := Calls(); got != want {
 		t.Errorf("the library gets %s of the calls, want %s", got, want)
 	}
 }

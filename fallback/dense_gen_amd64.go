@@ -69,6 +69,26 @@ func gram3AVX2(dst *float64, dstStride int, v *float64, stride int, count int, w
 //go:noescape
 func gram4AVX2(dst *float64, dstStride int, v *float64, stride int, count int, w *float64, wStride int, n int)
 
+// tile1AVX2 sets the n×1 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile1AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile2AVX2 sets the n×2 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile2AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile3AVX2 sets the n×3 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile3AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile4AVX2 sets the n×4 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile4AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
 // combine1AVX512 sets dstᵢ = alpha·dstᵢ + Σⱼ c[i·cStride+j]·vⱼ for i < 1.
 //
 //go:noescape
@@ -118,3 +138,43 @@ func gram3AVX512(dst *float64, dstStride int, v *float64, stride int, count int,
 //
 //go:noescape
 func gram4AVX512(dst *float64, dstStride int, v *float64, stride int, count int, w *float64, wStride int, n int)
+
+// tile1AVX512 sets the n×1 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile1AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile2AVX512 sets the n×2 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile2AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile3AVX512 sets the n×3 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile3AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile4AVX512 sets the n×4 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile4AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile5AVX512 sets the n×5 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile5AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile6AVX512 sets the n×6 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile6AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile7AVX512 sets the n×7 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile7AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// tile8AVX512 sets the n×8 matrix c = beta·c − a·bᵀ, and with solve divides it by the triangle that follows b.
+//
+//go:noescape
+func tile8AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)

@@ -2771,6 +2771,1116 @@ by1Done:
 	VZEROUPPER
 	RET
 
+// func tile1AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile1AVX2(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+12
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x0c, DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y3
+	VMOVUPD      32(R8), Y4
+	VMOVUPD      64(R8), Y5
+	PREFETCHT0   152(R8)
+	PREFETCHT0   216(R8)
+	VBROADCASTSD (R9), Y6
+	VFNMADD231PD Y3, Y6, Y0
+	VFNMADD231PD Y4, Y6, Y1
+	VFNMADD231PD Y5, Y6, Y2
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y3
+	VADDPD       Y3, Y0, Y0
+	VMOVUPD      32(R8), Y3
+	VADDPD       Y3, Y1, Y1
+	VMOVUPD      64(R8), Y3
+	VADDPD       Y3, Y2, Y2
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD (R9), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000060, AX
+	ADDQ    $0x00000060, CX
+	CMPQ    DX, $+12
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+4
+	JLT  shortDone
+
+short:
+	SUBQ   $0x04, DX
+	VXORPD Y0, Y0, Y0
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y1
+	VBROADCASTSD (R9), Y2
+	VFNMADD231PD Y1, Y2, Y0
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Y1
+	VBROADCASTSD (R9), Y2
+	VDIVPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	CMPQ    DX, $+4
+	JGE     short
+
+shortDone:
+	TESTQ   DX, DX
+	JZ      end
+	LEAQ    masks<>+64(SB), R8
+	NEGQ    DX
+	VMOVUPD (R8)(DX*8), Y0
+	VXORPD  Y1, Y1, Y1
+	MOVQ    b+40(FP), R8
+	MOVQ    depth+56(FP), R9
+	MOVQ    CX, DX
+	CMPQ    R9, $+1
+	JLT     maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMASKMOVPD   (DX), Y0, Y2
+	VBROADCASTSD (R8), Y3
+	VFNMADD231PD Y2, Y3, Y1
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMASKMOVPD   (DX), Y0, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Y2
+	VBROADCASTSD (R8), Y3
+	VDIVPD       Y3, Y2, Y2
+	VMULPD       Y2, Y1, Y1
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ       AX, DX
+	VMASKMOVPD Y1, Y0, (DX)
+	ADDQ       DI, DX
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile2AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile2AVX2(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+12
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x0c, DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y6
+	VMOVUPD      32(R8), Y7
+	VMOVUPD      64(R8), Y8
+	PREFETCHT0   152(R8)
+	PREFETCHT0   216(R8)
+	VBROADCASTSD (R9), Y9
+	VFNMADD231PD Y6, Y9, Y0
+	VFNMADD231PD Y7, Y9, Y1
+	VFNMADD231PD Y8, Y9, Y2
+	VBROADCASTSD 8(R9), Y9
+	VFNMADD231PD Y6, Y9, Y3
+	VFNMADD231PD Y7, Y9, Y4
+	VFNMADD231PD Y8, Y9, Y5
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y6
+	VADDPD       Y6, Y0, Y0
+	VMOVUPD      32(R8), Y6
+	VADDPD       Y6, Y1, Y1
+	VMOVUPD      64(R8), Y6
+	VADDPD       Y6, Y2, Y2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y6
+	VADDPD       Y6, Y3, Y3
+	VMOVUPD      32(R8), Y6
+	VADDPD       Y6, Y4, Y4
+	VMOVUPD      64(R8), Y6
+	VADDPD       Y6, Y5, Y5
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Y6
+	VBROADCASTSD (R9), Y7
+	VDIVPD       Y7, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VBROADCASTSD 8(R9), Y6
+	VFNMADD231PD Y0, Y6, Y3
+	VFNMADD231PD Y1, Y6, Y4
+	VFNMADD231PD Y2, Y6, Y5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y6
+	VBROADCASTSD 8(R9), Y7
+	VDIVPD       Y7, Y6, Y6
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y3, (R8)
+	VMOVUPD Y4, 32(R8)
+	VMOVUPD Y5, 64(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000060, AX
+	ADDQ    $0x00000060, CX
+	CMPQ    DX, $+12
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+4
+	JLT  shortDone
+
+short:
+	SUBQ   $0x04, DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y2
+	VBROADCASTSD (R9), Y3
+	VFNMADD231PD Y2, Y3, Y0
+	VBROADCASTSD 8(R9), Y3
+	VFNMADD231PD Y2, Y3, Y1
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Y2
+	VBROADCASTSD (R9), Y3
+	VDIVPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VBROADCASTSD 8(R9), Y2
+	VFNMADD231PD Y0, Y2, Y1
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y2
+	VBROADCASTSD 8(R9), Y3
+	VDIVPD       Y3, Y2, Y2
+	VMULPD       Y2, Y1, Y1
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y1, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	CMPQ    DX, $+4
+	JGE     short
+
+shortDone:
+	TESTQ   DX, DX
+	JZ      end
+	LEAQ    masks<>+64(SB), R8
+	NEGQ    DX
+	VMOVUPD (R8)(DX*8), Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	MOVQ    b+40(FP), R8
+	MOVQ    depth+56(FP), R9
+	MOVQ    CX, DX
+	CMPQ    R9, $+1
+	JLT     maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMASKMOVPD   (DX), Y0, Y3
+	VBROADCASTSD (R8), Y4
+	VFNMADD231PD Y3, Y4, Y1
+	VBROADCASTSD 8(R8), Y4
+	VFNMADD231PD Y3, Y4, Y2
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMASKMOVPD   (DX), Y0, Y3
+	VADDPD       Y3, Y1, Y1
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y3
+	VADDPD       Y3, Y2, Y2
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD (R8), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD 8(R8), Y3
+	VFNMADD231PD Y1, Y3, Y2
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD 8(R8), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y2, Y2
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ       AX, DX
+	VMASKMOVPD Y1, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y2, Y0, (DX)
+	ADDQ       DI, DX
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile3AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile3AVX2(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+12
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x0c, DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y9
+	VMOVUPD      32(R8), Y10
+	VMOVUPD      64(R8), Y11
+	PREFETCHT0   152(R8)
+	PREFETCHT0   216(R8)
+	VBROADCASTSD (R9), Y12
+	VFNMADD231PD Y9, Y12, Y0
+	VFNMADD231PD Y10, Y12, Y1
+	VFNMADD231PD Y11, Y12, Y2
+	VBROADCASTSD 8(R9), Y12
+	VFNMADD231PD Y9, Y12, Y3
+	VFNMADD231PD Y10, Y12, Y4
+	VFNMADD231PD Y11, Y12, Y5
+	VBROADCASTSD 16(R9), Y12
+	VFNMADD231PD Y9, Y12, Y6
+	VFNMADD231PD Y10, Y12, Y7
+	VFNMADD231PD Y11, Y12, Y8
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y9
+	VADDPD       Y9, Y0, Y0
+	VMOVUPD      32(R8), Y9
+	VADDPD       Y9, Y1, Y1
+	VMOVUPD      64(R8), Y9
+	VADDPD       Y9, Y2, Y2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y9
+	VADDPD       Y9, Y3, Y3
+	VMOVUPD      32(R8), Y9
+	VADDPD       Y9, Y4, Y4
+	VMOVUPD      64(R8), Y9
+	VADDPD       Y9, Y5, Y5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y9
+	VADDPD       Y9, Y6, Y6
+	VMOVUPD      32(R8), Y9
+	VADDPD       Y9, Y7, Y7
+	VMOVUPD      64(R8), Y9
+	VADDPD       Y9, Y8, Y8
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Y9
+	VBROADCASTSD (R9), Y10
+	VDIVPD       Y10, Y9, Y9
+	VMULPD       Y9, Y0, Y0
+	VMULPD       Y9, Y1, Y1
+	VMULPD       Y9, Y2, Y2
+	VBROADCASTSD 8(R9), Y9
+	VFNMADD231PD Y0, Y9, Y3
+	VFNMADD231PD Y1, Y9, Y4
+	VFNMADD231PD Y2, Y9, Y5
+	VBROADCASTSD 16(R9), Y9
+	VFNMADD231PD Y0, Y9, Y6
+	VFNMADD231PD Y1, Y9, Y7
+	VFNMADD231PD Y2, Y9, Y8
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y9
+	VBROADCASTSD 8(R9), Y10
+	VDIVPD       Y10, Y9, Y9
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y9, Y5, Y5
+	VBROADCASTSD 16(R9), Y9
+	VFNMADD231PD Y3, Y9, Y6
+	VFNMADD231PD Y4, Y9, Y7
+	VFNMADD231PD Y5, Y9, Y8
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y9
+	VBROADCASTSD 16(R9), Y10
+	VDIVPD       Y10, Y9, Y9
+	VMULPD       Y9, Y6, Y6
+	VMULPD       Y9, Y7, Y7
+	VMULPD       Y9, Y8, Y8
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y3, (R8)
+	VMOVUPD Y4, 32(R8)
+	VMOVUPD Y5, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	VMOVUPD Y8, 64(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000060, AX
+	ADDQ    $0x00000060, CX
+	CMPQ    DX, $+12
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+4
+	JLT  shortDone
+
+short:
+	SUBQ   $0x04, DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y3
+	VBROADCASTSD (R9), Y4
+	VFNMADD231PD Y3, Y4, Y0
+	VBROADCASTSD 8(R9), Y4
+	VFNMADD231PD Y3, Y4, Y1
+	VBROADCASTSD 16(R9), Y4
+	VFNMADD231PD Y3, Y4, Y2
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y3
+	VADDPD       Y3, Y0, Y0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y3
+	VADDPD       Y3, Y1, Y1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y3
+	VADDPD       Y3, Y2, Y2
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD (R9), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VBROADCASTSD 8(R9), Y3
+	VFNMADD231PD Y0, Y3, Y1
+	VBROADCASTSD 16(R9), Y3
+	VFNMADD231PD Y0, Y3, Y2
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD 8(R9), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	VBROADCASTSD 16(R9), Y3
+	VFNMADD231PD Y1, Y3, Y2
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y3
+	VBROADCASTSD 16(R9), Y4
+	VDIVPD       Y4, Y3, Y3
+	VMULPD       Y3, Y2, Y2
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y2, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	CMPQ    DX, $+4
+	JGE     short
+
+shortDone:
+	TESTQ   DX, DX
+	JZ      end
+	LEAQ    masks<>+64(SB), R8
+	NEGQ    DX
+	VMOVUPD (R8)(DX*8), Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVQ    b+40(FP), R8
+	MOVQ    depth+56(FP), R9
+	MOVQ    CX, DX
+	CMPQ    R9, $+1
+	JLT     maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMASKMOVPD   (DX), Y0, Y4
+	VBROADCASTSD (R8), Y5
+	VFNMADD231PD Y4, Y5, Y1
+	VBROADCASTSD 8(R8), Y5
+	VFNMADD231PD Y4, Y5, Y2
+	VBROADCASTSD 16(R8), Y5
+	VFNMADD231PD Y4, Y5, Y3
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMASKMOVPD   (DX), Y0, Y4
+	VADDPD       Y4, Y1, Y1
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y4
+	VADDPD       Y4, Y2, Y2
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y4
+	VADDPD       Y4, Y3, Y3
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD (R8), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y1, Y1
+	VBROADCASTSD 8(R8), Y4
+	VFNMADD231PD Y1, Y4, Y2
+	VBROADCASTSD 16(R8), Y4
+	VFNMADD231PD Y1, Y4, Y3
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD 8(R8), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y2, Y2
+	VBROADCASTSD 16(R8), Y4
+	VFNMADD231PD Y2, Y4, Y3
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD 16(R8), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y3, Y3
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ       AX, DX
+	VMASKMOVPD Y1, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y2, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y3, Y0, (DX)
+	ADDQ       DI, DX
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile4AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tile4AVX2(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+12
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x0c, DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 24(R8)
+	PREFETCHT0 56(R8)
+	PREFETCHT0 88(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VMOVUPD      64(R8), Y14
+	PREFETCHT0   152(R8)
+	PREFETCHT0   216(R8)
+	VBROADCASTSD (R9), Y15
+	VFNMADD231PD Y12, Y15, Y0
+	VFNMADD231PD Y13, Y15, Y1
+	VFNMADD231PD Y14, Y15, Y2
+	VBROADCASTSD 8(R9), Y15
+	VFNMADD231PD Y12, Y15, Y3
+	VFNMADD231PD Y13, Y15, Y4
+	VFNMADD231PD Y14, Y15, Y5
+	VBROADCASTSD 16(R9), Y15
+	VFNMADD231PD Y12, Y15, Y6
+	VFNMADD231PD Y13, Y15, Y7
+	VFNMADD231PD Y14, Y15, Y8
+	VBROADCASTSD 24(R9), Y15
+	VFNMADD231PD Y12, Y15, Y9
+	VFNMADD231PD Y13, Y15, Y10
+	VFNMADD231PD Y14, Y15, Y11
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y12
+	VADDPD       Y12, Y0, Y0
+	VMOVUPD      32(R8), Y12
+	VADDPD       Y12, Y1, Y1
+	VMOVUPD      64(R8), Y12
+	VADDPD       Y12, Y2, Y2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y12
+	VADDPD       Y12, Y3, Y3
+	VMOVUPD      32(R8), Y12
+	VADDPD       Y12, Y4, Y4
+	VMOVUPD      64(R8), Y12
+	VADDPD       Y12, Y5, Y5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y12
+	VADDPD       Y12, Y6, Y6
+	VMOVUPD      32(R8), Y12
+	VADDPD       Y12, Y7, Y7
+	VMOVUPD      64(R8), Y12
+	VADDPD       Y12, Y8, Y8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y12
+	VADDPD       Y12, Y9, Y9
+	VMOVUPD      32(R8), Y12
+	VADDPD       Y12, Y10, Y10
+	VMOVUPD      64(R8), Y12
+	VADDPD       Y12, Y11, Y11
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Y12
+	VBROADCASTSD (R9), Y13
+	VDIVPD       Y13, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VBROADCASTSD 8(R9), Y12
+	VFNMADD231PD Y0, Y12, Y3
+	VFNMADD231PD Y1, Y12, Y4
+	VFNMADD231PD Y2, Y12, Y5
+	VBROADCASTSD 16(R9), Y12
+	VFNMADD231PD Y0, Y12, Y6
+	VFNMADD231PD Y1, Y12, Y7
+	VFNMADD231PD Y2, Y12, Y8
+	VBROADCASTSD 24(R9), Y12
+	VFNMADD231PD Y0, Y12, Y9
+	VFNMADD231PD Y1, Y12, Y10
+	VFNMADD231PD Y2, Y12, Y11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y12
+	VBROADCASTSD 8(R9), Y13
+	VDIVPD       Y13, Y12, Y12
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y5, Y5
+	VBROADCASTSD 16(R9), Y12
+	VFNMADD231PD Y3, Y12, Y6
+	VFNMADD231PD Y4, Y12, Y7
+	VFNMADD231PD Y5, Y12, Y8
+	VBROADCASTSD 24(R9), Y12
+	VFNMADD231PD Y3, Y12, Y9
+	VFNMADD231PD Y4, Y12, Y10
+	VFNMADD231PD Y5, Y12, Y11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y12
+	VBROADCASTSD 16(R9), Y13
+	VDIVPD       Y13, Y12, Y12
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y8, Y8
+	VBROADCASTSD 24(R9), Y12
+	VFNMADD231PD Y6, Y12, Y9
+	VFNMADD231PD Y7, Y12, Y10
+	VFNMADD231PD Y8, Y12, Y11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y12
+	VBROADCASTSD 24(R9), Y13
+	VDIVPD       Y13, Y12, Y12
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y11, Y11
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y3, (R8)
+	VMOVUPD Y4, 32(R8)
+	VMOVUPD Y5, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y6, (R8)
+	VMOVUPD Y7, 32(R8)
+	VMOVUPD Y8, 64(R8)
+	ADDQ    DI, R8
+	VMOVUPD Y9, (R8)
+	VMOVUPD Y10, 32(R8)
+	VMOVUPD Y11, 64(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000060, AX
+	ADDQ    $0x00000060, CX
+	CMPQ    DX, $+12
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+4
+	JLT  shortDone
+
+short:
+	SUBQ   $0x04, DX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Y4
+	VBROADCASTSD (R9), Y5
+	VFNMADD231PD Y4, Y5, Y0
+	VBROADCASTSD 8(R9), Y5
+	VFNMADD231PD Y4, Y5, Y1
+	VBROADCASTSD 16(R9), Y5
+	VFNMADD231PD Y4, Y5, Y2
+	VBROADCASTSD 24(R9), Y5
+	VFNMADD231PD Y4, Y5, Y3
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Y4
+	VADDPD       Y4, Y0, Y0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y4
+	VADDPD       Y4, Y1, Y1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y4
+	VADDPD       Y4, Y2, Y2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Y4
+	VADDPD       Y4, Y3, Y3
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD (R9), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VBROADCASTSD 8(R9), Y4
+	VFNMADD231PD Y0, Y4, Y1
+	VBROADCASTSD 16(R9), Y4
+	VFNMADD231PD Y0, Y4, Y2
+	VBROADCASTSD 24(R9), Y4
+	VFNMADD231PD Y0, Y4, Y3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD 8(R9), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y1, Y1
+	VBROADCASTSD 16(R9), Y4
+	VFNMADD231PD Y1, Y4, Y2
+	VBROADCASTSD 24(R9), Y4
+	VFNMADD231PD Y1, Y4, Y3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD 16(R9), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y2, Y2
+	VBROADCASTSD 24(R9), Y4
+	VFNMADD231PD Y2, Y4, Y3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Y4
+	VBROADCASTSD 24(R9), Y5
+	VDIVPD       Y5, Y4, Y4
+	VMULPD       Y4, Y3, Y3
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Y0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Y3, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000020, AX
+	ADDQ    $0x00000020, CX
+	CMPQ    DX, $+4
+	JGE     short
+
+shortDone:
+	TESTQ   DX, DX
+	JZ      end
+	LEAQ    masks<>+64(SB), R8
+	NEGQ    DX
+	VMOVUPD (R8)(DX*8), Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	MOVQ    b+40(FP), R8
+	MOVQ    depth+56(FP), R9
+	MOVQ    CX, DX
+	CMPQ    R9, $+1
+	JLT     maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMASKMOVPD   (DX), Y0, Y5
+	VBROADCASTSD (R8), Y6
+	VFNMADD231PD Y5, Y6, Y1
+	VBROADCASTSD 8(R8), Y6
+	VFNMADD231PD Y5, Y6, Y2
+	VBROADCASTSD 16(R8), Y6
+	VFNMADD231PD Y5, Y6, Y3
+	VBROADCASTSD 24(R8), Y6
+	VFNMADD231PD Y5, Y6, Y4
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMASKMOVPD   (DX), Y0, Y5
+	VADDPD       Y5, Y1, Y1
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y5
+	VADDPD       Y5, Y2, Y2
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y5
+	VADDPD       Y5, Y3, Y3
+	ADDQ         DI, DX
+	VMASKMOVPD   (DX), Y0, Y5
+	VADDPD       Y5, Y4, Y4
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Y5
+	VBROADCASTSD (R8), Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y5, Y1, Y1
+	VBROADCASTSD 8(R8), Y5
+	VFNMADD231PD Y1, Y5, Y2
+	VBROADCASTSD 16(R8), Y5
+	VFNMADD231PD Y1, Y5, Y3
+	VBROADCASTSD 24(R8), Y5
+	VFNMADD231PD Y1, Y5, Y4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y5
+	VBROADCASTSD 8(R8), Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y5, Y2, Y2
+	VBROADCASTSD 16(R8), Y5
+	VFNMADD231PD Y2, Y5, Y3
+	VBROADCASTSD 24(R8), Y5
+	VFNMADD231PD Y2, Y5, Y4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y5
+	VBROADCASTSD 16(R8), Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y5, Y3, Y3
+	VBROADCASTSD 24(R8), Y5
+	VFNMADD231PD Y3, Y5, Y4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Y5
+	VBROADCASTSD 24(R8), Y6
+	VDIVPD       Y6, Y5, Y5
+	VMULPD       Y5, Y4, Y4
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ       AX, DX
+	VMASKMOVPD Y1, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y2, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y3, Y0, (DX)
+	ADDQ       DI, DX
+	VMASKMOVPD Y4, Y0, (DX)
+	ADDQ       DI, DX
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, CX
+
+end:
+	VZEROUPPER
+	RET
+
 // func combine1AVX512(dst *float64, dstStride int, alpha float64, v *float64, stride int, count int, c *float64, cStride int, n int, ahead int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·combine1AVX512(SB), NOSPLIT, $0-80
@@ -5511,5 +6621,3633 @@ by1end:
 	JGE           by1
 
 by1Done:
+	VZEROUPPER
+	RET
+
+// func tile1AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile1AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z3
+	VMOVUPD      64(R8), Z4
+	VMOVUPD      128(R8), Z5
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z6
+	VFNMADD231PD Z3, Z6, Z0
+	VFNMADD231PD Z4, Z6, Z1
+	VFNMADD231PD Z5, Z6, Z2
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z3
+	VADDPD       Z3, Z0, Z0
+	VMOVUPD      64(R8), Z3
+	VADDPD       Z3, Z1, Z1
+	VMOVUPD      128(R8), Z3
+	VADDPD       Z3, Z2, Z2
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD (R9), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z0, Z0
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z1
+	VBROADCASTSD (R9), Z2
+	VFNMADD231PD Z1, Z2, Z0
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z1
+	VADDPD       Z1, Z0, Z0
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z1
+	VBROADCASTSD (R9), Z2
+	VDIVPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z1
+	VBROADCASTSD (R8), Z2
+	VFNMADD231PD Z1, Z2, Z0
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z1
+	VBROADCASTSD (R8), Z2
+	VDIVPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile2AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile2AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z6
+	VMOVUPD      64(R8), Z7
+	VMOVUPD      128(R8), Z8
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z9
+	VFNMADD231PD Z6, Z9, Z0
+	VFNMADD231PD Z7, Z9, Z1
+	VFNMADD231PD Z8, Z9, Z2
+	VBROADCASTSD 8(R9), Z9
+	VFNMADD231PD Z6, Z9, Z3
+	VFNMADD231PD Z7, Z9, Z4
+	VFNMADD231PD Z8, Z9, Z5
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z0, Z0
+	VMOVUPD      64(R8), Z6
+	VADDPD       Z6, Z1, Z1
+	VMOVUPD      128(R8), Z6
+	VADDPD       Z6, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z3, Z3
+	VMOVUPD      64(R8), Z6
+	VADDPD       Z6, Z4, Z4
+	VMOVUPD      128(R8), Z6
+	VADDPD       Z6, Z5, Z5
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD (R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z0, Z0
+	VMULPD       Z6, Z1, Z1
+	VMULPD       Z6, Z2, Z2
+	VBROADCASTSD 8(R9), Z6
+	VFNMADD231PD Z0, Z6, Z3
+	VFNMADD231PD Z1, Z6, Z4
+	VFNMADD231PD Z2, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 8(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z3, Z3
+	VMULPD       Z6, Z4, Z4
+	VMULPD       Z6, Z5, Z5
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z2
+	VBROADCASTSD (R9), Z3
+	VFNMADD231PD Z2, Z3, Z0
+	VBROADCASTSD 8(R9), Z3
+	VFNMADD231PD Z2, Z3, Z1
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z2
+	VADDPD       Z2, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z2
+	VADDPD       Z2, Z1, Z1
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z2
+	VBROADCASTSD (R9), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VBROADCASTSD 8(R9), Z2
+	VFNMADD231PD Z0, Z2, Z1
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z2
+	VBROADCASTSD 8(R9), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMULPD       Z2, Z1, Z1
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z2
+	VBROADCASTSD (R8), Z3
+	VFNMADD231PD Z2, Z3, Z0
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z2, Z3, Z1
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z2
+	VADDPD       Z2, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z2
+	VADDPD       Z2, Z1, Z1
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z2
+	VBROADCASTSD (R8), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VBROADCASTSD 8(R8), Z2
+	VFNMADD231PD Z0, Z2, Z1
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z2
+	VBROADCASTSD 8(R8), Z3
+	VDIVPD       Z3, Z2, Z2
+	VMULPD       Z2, Z1, Z1
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile3AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile3AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z9
+	VMOVUPD      64(R8), Z10
+	VMOVUPD      128(R8), Z11
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z12
+	VFNMADD231PD Z9, Z12, Z0
+	VFNMADD231PD Z10, Z12, Z1
+	VFNMADD231PD Z11, Z12, Z2
+	VBROADCASTSD 8(R9), Z12
+	VFNMADD231PD Z9, Z12, Z3
+	VFNMADD231PD Z10, Z12, Z4
+	VFNMADD231PD Z11, Z12, Z5
+	VBROADCASTSD 16(R9), Z12
+	VFNMADD231PD Z9, Z12, Z6
+	VFNMADD231PD Z10, Z12, Z7
+	VFNMADD231PD Z11, Z12, Z8
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z9
+	VADDPD       Z9, Z0, Z0
+	VMOVUPD      64(R8), Z9
+	VADDPD       Z9, Z1, Z1
+	VMOVUPD      128(R8), Z9
+	VADDPD       Z9, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z9
+	VADDPD       Z9, Z3, Z3
+	VMOVUPD      64(R8), Z9
+	VADDPD       Z9, Z4, Z4
+	VMOVUPD      128(R8), Z9
+	VADDPD       Z9, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z9
+	VADDPD       Z9, Z6, Z6
+	VMOVUPD      64(R8), Z9
+	VADDPD       Z9, Z7, Z7
+	VMOVUPD      128(R8), Z9
+	VADDPD       Z9, Z8, Z8
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z9
+	VBROADCASTSD (R9), Z10
+	VDIVPD       Z10, Z9, Z9
+	VMULPD       Z9, Z0, Z0
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VBROADCASTSD 8(R9), Z9
+	VFNMADD231PD Z0, Z9, Z3
+	VFNMADD231PD Z1, Z9, Z4
+	VFNMADD231PD Z2, Z9, Z5
+	VBROADCASTSD 16(R9), Z9
+	VFNMADD231PD Z0, Z9, Z6
+	VFNMADD231PD Z1, Z9, Z7
+	VFNMADD231PD Z2, Z9, Z8
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z9
+	VBROADCASTSD 8(R9), Z10
+	VDIVPD       Z10, Z9, Z9
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z5, Z5
+	VBROADCASTSD 16(R9), Z9
+	VFNMADD231PD Z3, Z9, Z6
+	VFNMADD231PD Z4, Z9, Z7
+	VFNMADD231PD Z5, Z9, Z8
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z9
+	VBROADCASTSD 16(R9), Z10
+	VDIVPD       Z10, Z9, Z9
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z8, Z8
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z3
+	VBROADCASTSD (R9), Z4
+	VFNMADD231PD Z3, Z4, Z0
+	VBROADCASTSD 8(R9), Z4
+	VFNMADD231PD Z3, Z4, Z1
+	VBROADCASTSD 16(R9), Z4
+	VFNMADD231PD Z3, Z4, Z2
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z3
+	VADDPD       Z3, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z3
+	VADDPD       Z3, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z3
+	VADDPD       Z3, Z2, Z2
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD (R9), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z0, Z0
+	VBROADCASTSD 8(R9), Z3
+	VFNMADD231PD Z0, Z3, Z1
+	VBROADCASTSD 16(R9), Z3
+	VFNMADD231PD Z0, Z3, Z2
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD 8(R9), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VBROADCASTSD 16(R9), Z3
+	VFNMADD231PD Z1, Z3, Z2
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD 16(R9), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z2, Z2
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z3
+	VBROADCASTSD (R8), Z4
+	VFNMADD231PD Z3, Z4, Z0
+	VBROADCASTSD 8(R8), Z4
+	VFNMADD231PD Z3, Z4, Z1
+	VBROADCASTSD 16(R8), Z4
+	VFNMADD231PD Z3, Z4, Z2
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z3
+	VADDPD       Z3, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z3
+	VADDPD       Z3, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z3
+	VADDPD       Z3, Z2, Z2
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD (R8), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z0, Z0
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z0, Z3, Z1
+	VBROADCASTSD 16(R8), Z3
+	VFNMADD231PD Z0, Z3, Z2
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD 8(R8), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VBROADCASTSD 16(R8), Z3
+	VFNMADD231PD Z1, Z3, Z2
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z3
+	VBROADCASTSD 16(R8), Z4
+	VDIVPD       Z4, Z3, Z3
+	VMULPD       Z3, Z2, Z2
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile4AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile4AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z12
+	VMOVUPD      64(R8), Z13
+	VMOVUPD      128(R8), Z14
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z15
+	VFNMADD231PD Z12, Z15, Z0
+	VFNMADD231PD Z13, Z15, Z1
+	VFNMADD231PD Z14, Z15, Z2
+	VBROADCASTSD 8(R9), Z15
+	VFNMADD231PD Z12, Z15, Z3
+	VFNMADD231PD Z13, Z15, Z4
+	VFNMADD231PD Z14, Z15, Z5
+	VBROADCASTSD 16(R9), Z15
+	VFNMADD231PD Z12, Z15, Z6
+	VFNMADD231PD Z13, Z15, Z7
+	VFNMADD231PD Z14, Z15, Z8
+	VBROADCASTSD 24(R9), Z15
+	VFNMADD231PD Z12, Z15, Z9
+	VFNMADD231PD Z13, Z15, Z10
+	VFNMADD231PD Z14, Z15, Z11
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z12
+	VADDPD       Z12, Z0, Z0
+	VMOVUPD      64(R8), Z12
+	VADDPD       Z12, Z1, Z1
+	VMOVUPD      128(R8), Z12
+	VADDPD       Z12, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z12
+	VADDPD       Z12, Z3, Z3
+	VMOVUPD      64(R8), Z12
+	VADDPD       Z12, Z4, Z4
+	VMOVUPD      128(R8), Z12
+	VADDPD       Z12, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z12
+	VADDPD       Z12, Z6, Z6
+	VMOVUPD      64(R8), Z12
+	VADDPD       Z12, Z7, Z7
+	VMOVUPD      128(R8), Z12
+	VADDPD       Z12, Z8, Z8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z12
+	VADDPD       Z12, Z9, Z9
+	VMOVUPD      64(R8), Z12
+	VADDPD       Z12, Z10, Z10
+	VMOVUPD      128(R8), Z12
+	VADDPD       Z12, Z11, Z11
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z12
+	VBROADCASTSD (R9), Z13
+	VDIVPD       Z13, Z12, Z12
+	VMULPD       Z12, Z0, Z0
+	VMULPD       Z12, Z1, Z1
+	VMULPD       Z12, Z2, Z2
+	VBROADCASTSD 8(R9), Z12
+	VFNMADD231PD Z0, Z12, Z3
+	VFNMADD231PD Z1, Z12, Z4
+	VFNMADD231PD Z2, Z12, Z5
+	VBROADCASTSD 16(R9), Z12
+	VFNMADD231PD Z0, Z12, Z6
+	VFNMADD231PD Z1, Z12, Z7
+	VFNMADD231PD Z2, Z12, Z8
+	VBROADCASTSD 24(R9), Z12
+	VFNMADD231PD Z0, Z12, Z9
+	VFNMADD231PD Z1, Z12, Z10
+	VFNMADD231PD Z2, Z12, Z11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z12
+	VBROADCASTSD 8(R9), Z13
+	VDIVPD       Z13, Z12, Z12
+	VMULPD       Z12, Z3, Z3
+	VMULPD       Z12, Z4, Z4
+	VMULPD       Z12, Z5, Z5
+	VBROADCASTSD 16(R9), Z12
+	VFNMADD231PD Z3, Z12, Z6
+	VFNMADD231PD Z4, Z12, Z7
+	VFNMADD231PD Z5, Z12, Z8
+	VBROADCASTSD 24(R9), Z12
+	VFNMADD231PD Z3, Z12, Z9
+	VFNMADD231PD Z4, Z12, Z10
+	VFNMADD231PD Z5, Z12, Z11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z12
+	VBROADCASTSD 16(R9), Z13
+	VDIVPD       Z13, Z12, Z12
+	VMULPD       Z12, Z6, Z6
+	VMULPD       Z12, Z7, Z7
+	VMULPD       Z12, Z8, Z8
+	VBROADCASTSD 24(R9), Z12
+	VFNMADD231PD Z6, Z12, Z9
+	VFNMADD231PD Z7, Z12, Z10
+	VFNMADD231PD Z8, Z12, Z11
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z12
+	VBROADCASTSD 24(R9), Z13
+	VDIVPD       Z13, Z12, Z12
+	VMULPD       Z12, Z9, Z9
+	VMULPD       Z12, Z10, Z10
+	VMULPD       Z12, Z11, Z11
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z4
+	VBROADCASTSD (R9), Z5
+	VFNMADD231PD Z4, Z5, Z0
+	VBROADCASTSD 8(R9), Z5
+	VFNMADD231PD Z4, Z5, Z1
+	VBROADCASTSD 16(R9), Z5
+	VFNMADD231PD Z4, Z5, Z2
+	VBROADCASTSD 24(R9), Z5
+	VFNMADD231PD Z4, Z5, Z3
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z4
+	VADDPD       Z4, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z4
+	VADDPD       Z4, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z4
+	VADDPD       Z4, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z4
+	VADDPD       Z4, Z3, Z3
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD (R9), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VBROADCASTSD 8(R9), Z4
+	VFNMADD231PD Z0, Z4, Z1
+	VBROADCASTSD 16(R9), Z4
+	VFNMADD231PD Z0, Z4, Z2
+	VBROADCASTSD 24(R9), Z4
+	VFNMADD231PD Z0, Z4, Z3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 8(R9), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z1, Z1
+	VBROADCASTSD 16(R9), Z4
+	VFNMADD231PD Z1, Z4, Z2
+	VBROADCASTSD 24(R9), Z4
+	VFNMADD231PD Z1, Z4, Z3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 16(R9), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 24(R9), Z4
+	VFNMADD231PD Z2, Z4, Z3
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 24(R9), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z3, Z3
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	VXORPD   Z3, Z3, Z3
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z4
+	VBROADCASTSD (R8), Z5
+	VFNMADD231PD Z4, Z5, Z0
+	VBROADCASTSD 8(R8), Z5
+	VFNMADD231PD Z4, Z5, Z1
+	VBROADCASTSD 16(R8), Z5
+	VFNMADD231PD Z4, Z5, Z2
+	VBROADCASTSD 24(R8), Z5
+	VFNMADD231PD Z4, Z5, Z3
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z4
+	VADDPD       Z4, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z4
+	VADDPD       Z4, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z4
+	VADDPD       Z4, Z2, Z2
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z4
+	VADDPD       Z4, Z3, Z3
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD (R8), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VBROADCASTSD 8(R8), Z4
+	VFNMADD231PD Z0, Z4, Z1
+	VBROADCASTSD 16(R8), Z4
+	VFNMADD231PD Z0, Z4, Z2
+	VBROADCASTSD 24(R8), Z4
+	VFNMADD231PD Z0, Z4, Z3
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 8(R8), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z1, Z1
+	VBROADCASTSD 16(R8), Z4
+	VFNMADD231PD Z1, Z4, Z2
+	VBROADCASTSD 24(R8), Z4
+	VFNMADD231PD Z1, Z4, Z3
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 16(R8), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 24(R8), Z4
+	VFNMADD231PD Z2, Z4, Z3
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z4
+	VBROADCASTSD 24(R8), Z5
+	VDIVPD       Z5, Z4, Z4
+	VMULPD       Z4, Z3, Z3
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z3, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile5AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile5AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z15
+	VMOVUPD      64(R8), Z16
+	VMOVUPD      128(R8), Z17
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z18
+	VFNMADD231PD Z15, Z18, Z0
+	VFNMADD231PD Z16, Z18, Z1
+	VFNMADD231PD Z17, Z18, Z2
+	VBROADCASTSD 8(R9), Z18
+	VFNMADD231PD Z15, Z18, Z3
+	VFNMADD231PD Z16, Z18, Z4
+	VFNMADD231PD Z17, Z18, Z5
+	VBROADCASTSD 16(R9), Z18
+	VFNMADD231PD Z15, Z18, Z6
+	VFNMADD231PD Z16, Z18, Z7
+	VFNMADD231PD Z17, Z18, Z8
+	VBROADCASTSD 24(R9), Z18
+	VFNMADD231PD Z15, Z18, Z9
+	VFNMADD231PD Z16, Z18, Z10
+	VFNMADD231PD Z17, Z18, Z11
+	VBROADCASTSD 32(R9), Z18
+	VFNMADD231PD Z15, Z18, Z12
+	VFNMADD231PD Z16, Z18, Z13
+	VFNMADD231PD Z17, Z18, Z14
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z15
+	VADDPD       Z15, Z0, Z0
+	VMOVUPD      64(R8), Z15
+	VADDPD       Z15, Z1, Z1
+	VMOVUPD      128(R8), Z15
+	VADDPD       Z15, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z15
+	VADDPD       Z15, Z3, Z3
+	VMOVUPD      64(R8), Z15
+	VADDPD       Z15, Z4, Z4
+	VMOVUPD      128(R8), Z15
+	VADDPD       Z15, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z15
+	VADDPD       Z15, Z6, Z6
+	VMOVUPD      64(R8), Z15
+	VADDPD       Z15, Z7, Z7
+	VMOVUPD      128(R8), Z15
+	VADDPD       Z15, Z8, Z8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z15
+	VADDPD       Z15, Z9, Z9
+	VMOVUPD      64(R8), Z15
+	VADDPD       Z15, Z10, Z10
+	VMOVUPD      128(R8), Z15
+	VADDPD       Z15, Z11, Z11
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z15
+	VADDPD       Z15, Z12, Z12
+	VMOVUPD      64(R8), Z15
+	VADDPD       Z15, Z13, Z13
+	VMOVUPD      128(R8), Z15
+	VADDPD       Z15, Z14, Z14
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z15
+	VBROADCASTSD (R9), Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z15, Z0, Z0
+	VMULPD       Z15, Z1, Z1
+	VMULPD       Z15, Z2, Z2
+	VBROADCASTSD 8(R9), Z15
+	VFNMADD231PD Z0, Z15, Z3
+	VFNMADD231PD Z1, Z15, Z4
+	VFNMADD231PD Z2, Z15, Z5
+	VBROADCASTSD 16(R9), Z15
+	VFNMADD231PD Z0, Z15, Z6
+	VFNMADD231PD Z1, Z15, Z7
+	VFNMADD231PD Z2, Z15, Z8
+	VBROADCASTSD 24(R9), Z15
+	VFNMADD231PD Z0, Z15, Z9
+	VFNMADD231PD Z1, Z15, Z10
+	VFNMADD231PD Z2, Z15, Z11
+	VBROADCASTSD 32(R9), Z15
+	VFNMADD231PD Z0, Z15, Z12
+	VFNMADD231PD Z1, Z15, Z13
+	VFNMADD231PD Z2, Z15, Z14
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z15
+	VBROADCASTSD 8(R9), Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z15, Z3, Z3
+	VMULPD       Z15, Z4, Z4
+	VMULPD       Z15, Z5, Z5
+	VBROADCASTSD 16(R9), Z15
+	VFNMADD231PD Z3, Z15, Z6
+	VFNMADD231PD Z4, Z15, Z7
+	VFNMADD231PD Z5, Z15, Z8
+	VBROADCASTSD 24(R9), Z15
+	VFNMADD231PD Z3, Z15, Z9
+	VFNMADD231PD Z4, Z15, Z10
+	VFNMADD231PD Z5, Z15, Z11
+	VBROADCASTSD 32(R9), Z15
+	VFNMADD231PD Z3, Z15, Z12
+	VFNMADD231PD Z4, Z15, Z13
+	VFNMADD231PD Z5, Z15, Z14
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z15
+	VBROADCASTSD 16(R9), Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z15, Z6, Z6
+	VMULPD       Z15, Z7, Z7
+	VMULPD       Z15, Z8, Z8
+	VBROADCASTSD 24(R9), Z15
+	VFNMADD231PD Z6, Z15, Z9
+	VFNMADD231PD Z7, Z15, Z10
+	VFNMADD231PD Z8, Z15, Z11
+	VBROADCASTSD 32(R9), Z15
+	VFNMADD231PD Z6, Z15, Z12
+	VFNMADD231PD Z7, Z15, Z13
+	VFNMADD231PD Z8, Z15, Z14
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z15
+	VBROADCASTSD 24(R9), Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z15, Z9, Z9
+	VMULPD       Z15, Z10, Z10
+	VMULPD       Z15, Z11, Z11
+	VBROADCASTSD 32(R9), Z15
+	VFNMADD231PD Z9, Z15, Z12
+	VFNMADD231PD Z10, Z15, Z13
+	VFNMADD231PD Z11, Z15, Z14
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z15
+	VBROADCASTSD 32(R9), Z16
+	VDIVPD       Z16, Z15, Z15
+	VMULPD       Z15, Z12, Z12
+	VMULPD       Z15, Z13, Z13
+	VMULPD       Z15, Z14, Z14
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z12, (R8)
+	VMOVUPD Z13, 64(R8)
+	VMOVUPD Z14, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z5
+	VBROADCASTSD (R9), Z6
+	VFNMADD231PD Z5, Z6, Z0
+	VBROADCASTSD 8(R9), Z6
+	VFNMADD231PD Z5, Z6, Z1
+	VBROADCASTSD 16(R9), Z6
+	VFNMADD231PD Z5, Z6, Z2
+	VBROADCASTSD 24(R9), Z6
+	VFNMADD231PD Z5, Z6, Z3
+	VBROADCASTSD 32(R9), Z6
+	VFNMADD231PD Z5, Z6, Z4
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z5
+	VADDPD       Z5, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z5
+	VADDPD       Z5, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z5
+	VADDPD       Z5, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z5
+	VADDPD       Z5, Z3, Z3
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD (R9), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z0, Z0
+	VBROADCASTSD 8(R9), Z5
+	VFNMADD231PD Z0, Z5, Z1
+	VBROADCASTSD 16(R9), Z5
+	VFNMADD231PD Z0, Z5, Z2
+	VBROADCASTSD 24(R9), Z5
+	VFNMADD231PD Z0, Z5, Z3
+	VBROADCASTSD 32(R9), Z5
+	VFNMADD231PD Z0, Z5, Z4
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 8(R9), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD 16(R9), Z5
+	VFNMADD231PD Z1, Z5, Z2
+	VBROADCASTSD 24(R9), Z5
+	VFNMADD231PD Z1, Z5, Z3
+	VBROADCASTSD 32(R9), Z5
+	VFNMADD231PD Z1, Z5, Z4
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 16(R9), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z2, Z2
+	VBROADCASTSD 24(R9), Z5
+	VFNMADD231PD Z2, Z5, Z3
+	VBROADCASTSD 32(R9), Z5
+	VFNMADD231PD Z2, Z5, Z4
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 24(R9), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 32(R9), Z5
+	VFNMADD231PD Z3, Z5, Z4
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 32(R9), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z4, Z4
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z4, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	VXORPD   Z3, Z3, Z3
+	VXORPD   Z4, Z4, Z4
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z5
+	VBROADCASTSD (R8), Z6
+	VFNMADD231PD Z5, Z6, Z0
+	VBROADCASTSD 8(R8), Z6
+	VFNMADD231PD Z5, Z6, Z1
+	VBROADCASTSD 16(R8), Z6
+	VFNMADD231PD Z5, Z6, Z2
+	VBROADCASTSD 24(R8), Z6
+	VFNMADD231PD Z5, Z6, Z3
+	VBROADCASTSD 32(R8), Z6
+	VFNMADD231PD Z5, Z6, Z4
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z5
+	VADDPD       Z5, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z5
+	VADDPD       Z5, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z5
+	VADDPD       Z5, Z2, Z2
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z5
+	VADDPD       Z5, Z3, Z3
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z5
+	VADDPD       Z5, Z4, Z4
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD (R8), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z0, Z0
+	VBROADCASTSD 8(R8), Z5
+	VFNMADD231PD Z0, Z5, Z1
+	VBROADCASTSD 16(R8), Z5
+	VFNMADD231PD Z0, Z5, Z2
+	VBROADCASTSD 24(R8), Z5
+	VFNMADD231PD Z0, Z5, Z3
+	VBROADCASTSD 32(R8), Z5
+	VFNMADD231PD Z0, Z5, Z4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 8(R8), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD 16(R8), Z5
+	VFNMADD231PD Z1, Z5, Z2
+	VBROADCASTSD 24(R8), Z5
+	VFNMADD231PD Z1, Z5, Z3
+	VBROADCASTSD 32(R8), Z5
+	VFNMADD231PD Z1, Z5, Z4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 16(R8), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z2, Z2
+	VBROADCASTSD 24(R8), Z5
+	VFNMADD231PD Z2, Z5, Z3
+	VBROADCASTSD 32(R8), Z5
+	VFNMADD231PD Z2, Z5, Z4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 24(R8), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 32(R8), Z5
+	VFNMADD231PD Z3, Z5, Z4
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z5
+	VBROADCASTSD 32(R8), Z6
+	VDIVPD       Z6, Z5, Z5
+	VMULPD       Z5, Z4, Z4
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z3, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z4, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile6AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile6AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z18
+	VMOVUPD      64(R8), Z19
+	VMOVUPD      128(R8), Z20
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z21
+	VFNMADD231PD Z18, Z21, Z0
+	VFNMADD231PD Z19, Z21, Z1
+	VFNMADD231PD Z20, Z21, Z2
+	VBROADCASTSD 8(R9), Z21
+	VFNMADD231PD Z18, Z21, Z3
+	VFNMADD231PD Z19, Z21, Z4
+	VFNMADD231PD Z20, Z21, Z5
+	VBROADCASTSD 16(R9), Z21
+	VFNMADD231PD Z18, Z21, Z6
+	VFNMADD231PD Z19, Z21, Z7
+	VFNMADD231PD Z20, Z21, Z8
+	VBROADCASTSD 24(R9), Z21
+	VFNMADD231PD Z18, Z21, Z9
+	VFNMADD231PD Z19, Z21, Z10
+	VFNMADD231PD Z20, Z21, Z11
+	VBROADCASTSD 32(R9), Z21
+	VFNMADD231PD Z18, Z21, Z12
+	VFNMADD231PD Z19, Z21, Z13
+	VFNMADD231PD Z20, Z21, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z18, Z21, Z15
+	VFNMADD231PD Z19, Z21, Z16
+	VFNMADD231PD Z20, Z21, Z17
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z0, Z0
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z1, Z1
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z3, Z3
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z4, Z4
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z6, Z6
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z7, Z7
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z8, Z8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z9, Z9
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z10, Z10
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z11, Z11
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z12, Z12
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z13, Z13
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z14, Z14
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z18
+	VADDPD       Z18, Z15, Z15
+	VMOVUPD      64(R8), Z18
+	VADDPD       Z18, Z16, Z16
+	VMOVUPD      128(R8), Z18
+	VADDPD       Z18, Z17, Z17
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD (R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z0, Z0
+	VMULPD       Z18, Z1, Z1
+	VMULPD       Z18, Z2, Z2
+	VBROADCASTSD 8(R9), Z18
+	VFNMADD231PD Z0, Z18, Z3
+	VFNMADD231PD Z1, Z18, Z4
+	VFNMADD231PD Z2, Z18, Z5
+	VBROADCASTSD 16(R9), Z18
+	VFNMADD231PD Z0, Z18, Z6
+	VFNMADD231PD Z1, Z18, Z7
+	VFNMADD231PD Z2, Z18, Z8
+	VBROADCASTSD 24(R9), Z18
+	VFNMADD231PD Z0, Z18, Z9
+	VFNMADD231PD Z1, Z18, Z10
+	VFNMADD231PD Z2, Z18, Z11
+	VBROADCASTSD 32(R9), Z18
+	VFNMADD231PD Z0, Z18, Z12
+	VFNMADD231PD Z1, Z18, Z13
+	VFNMADD231PD Z2, Z18, Z14
+	VBROADCASTSD 40(R9), Z18
+	VFNMADD231PD Z0, Z18, Z15
+	VFNMADD231PD Z1, Z18, Z16
+	VFNMADD231PD Z2, Z18, Z17
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD 8(R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z3, Z3
+	VMULPD       Z18, Z4, Z4
+	VMULPD       Z18, Z5, Z5
+	VBROADCASTSD 16(R9), Z18
+	VFNMADD231PD Z3, Z18, Z6
+	VFNMADD231PD Z4, Z18, Z7
+	VFNMADD231PD Z5, Z18, Z8
+	VBROADCASTSD 24(R9), Z18
+	VFNMADD231PD Z3, Z18, Z9
+	VFNMADD231PD Z4, Z18, Z10
+	VFNMADD231PD Z5, Z18, Z11
+	VBROADCASTSD 32(R9), Z18
+	VFNMADD231PD Z3, Z18, Z12
+	VFNMADD231PD Z4, Z18, Z13
+	VFNMADD231PD Z5, Z18, Z14
+	VBROADCASTSD 40(R9), Z18
+	VFNMADD231PD Z3, Z18, Z15
+	VFNMADD231PD Z4, Z18, Z16
+	VFNMADD231PD Z5, Z18, Z17
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD 16(R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z6, Z6
+	VMULPD       Z18, Z7, Z7
+	VMULPD       Z18, Z8, Z8
+	VBROADCASTSD 24(R9), Z18
+	VFNMADD231PD Z6, Z18, Z9
+	VFNMADD231PD Z7, Z18, Z10
+	VFNMADD231PD Z8, Z18, Z11
+	VBROADCASTSD 32(R9), Z18
+	VFNMADD231PD Z6, Z18, Z12
+	VFNMADD231PD Z7, Z18, Z13
+	VFNMADD231PD Z8, Z18, Z14
+	VBROADCASTSD 40(R9), Z18
+	VFNMADD231PD Z6, Z18, Z15
+	VFNMADD231PD Z7, Z18, Z16
+	VFNMADD231PD Z8, Z18, Z17
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD 24(R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z9, Z9
+	VMULPD       Z18, Z10, Z10
+	VMULPD       Z18, Z11, Z11
+	VBROADCASTSD 32(R9), Z18
+	VFNMADD231PD Z9, Z18, Z12
+	VFNMADD231PD Z10, Z18, Z13
+	VFNMADD231PD Z11, Z18, Z14
+	VBROADCASTSD 40(R9), Z18
+	VFNMADD231PD Z9, Z18, Z15
+	VFNMADD231PD Z10, Z18, Z16
+	VFNMADD231PD Z11, Z18, Z17
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD 32(R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z12, Z12
+	VMULPD       Z18, Z13, Z13
+	VMULPD       Z18, Z14, Z14
+	VBROADCASTSD 40(R9), Z18
+	VFNMADD231PD Z12, Z18, Z15
+	VFNMADD231PD Z13, Z18, Z16
+	VFNMADD231PD Z14, Z18, Z17
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z18
+	VBROADCASTSD 40(R9), Z19
+	VDIVPD       Z19, Z18, Z18
+	VMULPD       Z18, Z15, Z15
+	VMULPD       Z18, Z16, Z16
+	VMULPD       Z18, Z17, Z17
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z12, (R8)
+	VMOVUPD Z13, 64(R8)
+	VMOVUPD Z14, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z15, (R8)
+	VMOVUPD Z16, 64(R8)
+	VMOVUPD Z17, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z6
+	VBROADCASTSD (R9), Z7
+	VFNMADD231PD Z6, Z7, Z0
+	VBROADCASTSD 8(R9), Z7
+	VFNMADD231PD Z6, Z7, Z1
+	VBROADCASTSD 16(R9), Z7
+	VFNMADD231PD Z6, Z7, Z2
+	VBROADCASTSD 24(R9), Z7
+	VFNMADD231PD Z6, Z7, Z3
+	VBROADCASTSD 32(R9), Z7
+	VFNMADD231PD Z6, Z7, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z6, Z7, Z5
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z3, Z3
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z4, Z4
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z6
+	VADDPD       Z6, Z5, Z5
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD (R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z0, Z0
+	VBROADCASTSD 8(R9), Z6
+	VFNMADD231PD Z0, Z6, Z1
+	VBROADCASTSD 16(R9), Z6
+	VFNMADD231PD Z0, Z6, Z2
+	VBROADCASTSD 24(R9), Z6
+	VFNMADD231PD Z0, Z6, Z3
+	VBROADCASTSD 32(R9), Z6
+	VFNMADD231PD Z0, Z6, Z4
+	VBROADCASTSD 40(R9), Z6
+	VFNMADD231PD Z0, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 8(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z1, Z1
+	VBROADCASTSD 16(R9), Z6
+	VFNMADD231PD Z1, Z6, Z2
+	VBROADCASTSD 24(R9), Z6
+	VFNMADD231PD Z1, Z6, Z3
+	VBROADCASTSD 32(R9), Z6
+	VFNMADD231PD Z1, Z6, Z4
+	VBROADCASTSD 40(R9), Z6
+	VFNMADD231PD Z1, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 16(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z2, Z2
+	VBROADCASTSD 24(R9), Z6
+	VFNMADD231PD Z2, Z6, Z3
+	VBROADCASTSD 32(R9), Z6
+	VFNMADD231PD Z2, Z6, Z4
+	VBROADCASTSD 40(R9), Z6
+	VFNMADD231PD Z2, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 24(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z3, Z3
+	VBROADCASTSD 32(R9), Z6
+	VFNMADD231PD Z3, Z6, Z4
+	VBROADCASTSD 40(R9), Z6
+	VFNMADD231PD Z3, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 32(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z4, Z4
+	VBROADCASTSD 40(R9), Z6
+	VFNMADD231PD Z4, Z6, Z5
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 40(R9), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z5, Z5
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z4, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z5, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	VXORPD   Z3, Z3, Z3
+	VXORPD   Z4, Z4, Z4
+	VXORPD   Z5, Z5, Z5
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z6
+	VBROADCASTSD (R8), Z7
+	VFNMADD231PD Z6, Z7, Z0
+	VBROADCASTSD 8(R8), Z7
+	VFNMADD231PD Z6, Z7, Z1
+	VBROADCASTSD 16(R8), Z7
+	VFNMADD231PD Z6, Z7, Z2
+	VBROADCASTSD 24(R8), Z7
+	VFNMADD231PD Z6, Z7, Z3
+	VBROADCASTSD 32(R8), Z7
+	VFNMADD231PD Z6, Z7, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z6, Z7, Z5
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z2, Z2
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z3, Z3
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z4, Z4
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z6
+	VADDPD       Z6, Z5, Z5
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD (R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z0, Z0
+	VBROADCASTSD 8(R8), Z6
+	VFNMADD231PD Z0, Z6, Z1
+	VBROADCASTSD 16(R8), Z6
+	VFNMADD231PD Z0, Z6, Z2
+	VBROADCASTSD 24(R8), Z6
+	VFNMADD231PD Z0, Z6, Z3
+	VBROADCASTSD 32(R8), Z6
+	VFNMADD231PD Z0, Z6, Z4
+	VBROADCASTSD 40(R8), Z6
+	VFNMADD231PD Z0, Z6, Z5
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 8(R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z1, Z1
+	VBROADCASTSD 16(R8), Z6
+	VFNMADD231PD Z1, Z6, Z2
+	VBROADCASTSD 24(R8), Z6
+	VFNMADD231PD Z1, Z6, Z3
+	VBROADCASTSD 32(R8), Z6
+	VFNMADD231PD Z1, Z6, Z4
+	VBROADCASTSD 40(R8), Z6
+	VFNMADD231PD Z1, Z6, Z5
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 16(R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z2, Z2
+	VBROADCASTSD 24(R8), Z6
+	VFNMADD231PD Z2, Z6, Z3
+	VBROADCASTSD 32(R8), Z6
+	VFNMADD231PD Z2, Z6, Z4
+	VBROADCASTSD 40(R8), Z6
+	VFNMADD231PD Z2, Z6, Z5
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 24(R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z3, Z3
+	VBROADCASTSD 32(R8), Z6
+	VFNMADD231PD Z3, Z6, Z4
+	VBROADCASTSD 40(R8), Z6
+	VFNMADD231PD Z3, Z6, Z5
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 32(R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z4, Z4
+	VBROADCASTSD 40(R8), Z6
+	VFNMADD231PD Z4, Z6, Z5
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z6
+	VBROADCASTSD 40(R8), Z7
+	VDIVPD       Z7, Z6, Z6
+	VMULPD       Z6, Z5, Z5
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z3, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z4, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z5, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile7AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile7AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z21
+	VMOVUPD      64(R8), Z22
+	VMOVUPD      128(R8), Z23
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z24
+	VFNMADD231PD Z21, Z24, Z0
+	VFNMADD231PD Z22, Z24, Z1
+	VFNMADD231PD Z23, Z24, Z2
+	VBROADCASTSD 8(R9), Z24
+	VFNMADD231PD Z21, Z24, Z3
+	VFNMADD231PD Z22, Z24, Z4
+	VFNMADD231PD Z23, Z24, Z5
+	VBROADCASTSD 16(R9), Z24
+	VFNMADD231PD Z21, Z24, Z6
+	VFNMADD231PD Z22, Z24, Z7
+	VFNMADD231PD Z23, Z24, Z8
+	VBROADCASTSD 24(R9), Z24
+	VFNMADD231PD Z21, Z24, Z9
+	VFNMADD231PD Z22, Z24, Z10
+	VFNMADD231PD Z23, Z24, Z11
+	VBROADCASTSD 32(R9), Z24
+	VFNMADD231PD Z21, Z24, Z12
+	VFNMADD231PD Z22, Z24, Z13
+	VFNMADD231PD Z23, Z24, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z21, Z24, Z15
+	VFNMADD231PD Z22, Z24, Z16
+	VFNMADD231PD Z23, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z21, Z24, Z18
+	VFNMADD231PD Z22, Z24, Z19
+	VFNMADD231PD Z23, Z24, Z20
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z0, Z0
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z1, Z1
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z3, Z3
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z4, Z4
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z6, Z6
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z7, Z7
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z8, Z8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z9, Z9
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z10, Z10
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z11, Z11
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z12, Z12
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z13, Z13
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z14, Z14
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z15, Z15
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z16, Z16
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z17, Z17
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z21
+	VADDPD       Z21, Z18, Z18
+	VMOVUPD      64(R8), Z21
+	VADDPD       Z21, Z19, Z19
+	VMOVUPD      128(R8), Z21
+	VADDPD       Z21, Z20, Z20
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD (R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z0, Z0
+	VMULPD       Z21, Z1, Z1
+	VMULPD       Z21, Z2, Z2
+	VBROADCASTSD 8(R9), Z21
+	VFNMADD231PD Z0, Z21, Z3
+	VFNMADD231PD Z1, Z21, Z4
+	VFNMADD231PD Z2, Z21, Z5
+	VBROADCASTSD 16(R9), Z21
+	VFNMADD231PD Z0, Z21, Z6
+	VFNMADD231PD Z1, Z21, Z7
+	VFNMADD231PD Z2, Z21, Z8
+	VBROADCASTSD 24(R9), Z21
+	VFNMADD231PD Z0, Z21, Z9
+	VFNMADD231PD Z1, Z21, Z10
+	VFNMADD231PD Z2, Z21, Z11
+	VBROADCASTSD 32(R9), Z21
+	VFNMADD231PD Z0, Z21, Z12
+	VFNMADD231PD Z1, Z21, Z13
+	VFNMADD231PD Z2, Z21, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z0, Z21, Z15
+	VFNMADD231PD Z1, Z21, Z16
+	VFNMADD231PD Z2, Z21, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z0, Z21, Z18
+	VFNMADD231PD Z1, Z21, Z19
+	VFNMADD231PD Z2, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 8(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z3, Z3
+	VMULPD       Z21, Z4, Z4
+	VMULPD       Z21, Z5, Z5
+	VBROADCASTSD 16(R9), Z21
+	VFNMADD231PD Z3, Z21, Z6
+	VFNMADD231PD Z4, Z21, Z7
+	VFNMADD231PD Z5, Z21, Z8
+	VBROADCASTSD 24(R9), Z21
+	VFNMADD231PD Z3, Z21, Z9
+	VFNMADD231PD Z4, Z21, Z10
+	VFNMADD231PD Z5, Z21, Z11
+	VBROADCASTSD 32(R9), Z21
+	VFNMADD231PD Z3, Z21, Z12
+	VFNMADD231PD Z4, Z21, Z13
+	VFNMADD231PD Z5, Z21, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z3, Z21, Z15
+	VFNMADD231PD Z4, Z21, Z16
+	VFNMADD231PD Z5, Z21, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z3, Z21, Z18
+	VFNMADD231PD Z4, Z21, Z19
+	VFNMADD231PD Z5, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 16(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z6, Z6
+	VMULPD       Z21, Z7, Z7
+	VMULPD       Z21, Z8, Z8
+	VBROADCASTSD 24(R9), Z21
+	VFNMADD231PD Z6, Z21, Z9
+	VFNMADD231PD Z7, Z21, Z10
+	VFNMADD231PD Z8, Z21, Z11
+	VBROADCASTSD 32(R9), Z21
+	VFNMADD231PD Z6, Z21, Z12
+	VFNMADD231PD Z7, Z21, Z13
+	VFNMADD231PD Z8, Z21, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z6, Z21, Z15
+	VFNMADD231PD Z7, Z21, Z16
+	VFNMADD231PD Z8, Z21, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z6, Z21, Z18
+	VFNMADD231PD Z7, Z21, Z19
+	VFNMADD231PD Z8, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 24(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z9, Z9
+	VMULPD       Z21, Z10, Z10
+	VMULPD       Z21, Z11, Z11
+	VBROADCASTSD 32(R9), Z21
+	VFNMADD231PD Z9, Z21, Z12
+	VFNMADD231PD Z10, Z21, Z13
+	VFNMADD231PD Z11, Z21, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z9, Z21, Z15
+	VFNMADD231PD Z10, Z21, Z16
+	VFNMADD231PD Z11, Z21, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z9, Z21, Z18
+	VFNMADD231PD Z10, Z21, Z19
+	VFNMADD231PD Z11, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 32(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z12, Z12
+	VMULPD       Z21, Z13, Z13
+	VMULPD       Z21, Z14, Z14
+	VBROADCASTSD 40(R9), Z21
+	VFNMADD231PD Z12, Z21, Z15
+	VFNMADD231PD Z13, Z21, Z16
+	VFNMADD231PD Z14, Z21, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z12, Z21, Z18
+	VFNMADD231PD Z13, Z21, Z19
+	VFNMADD231PD Z14, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 40(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z15, Z15
+	VMULPD       Z21, Z16, Z16
+	VMULPD       Z21, Z17, Z17
+	VBROADCASTSD 48(R9), Z21
+	VFNMADD231PD Z15, Z21, Z18
+	VFNMADD231PD Z16, Z21, Z19
+	VFNMADD231PD Z17, Z21, Z20
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z21
+	VBROADCASTSD 48(R9), Z22
+	VDIVPD       Z22, Z21, Z21
+	VMULPD       Z21, Z18, Z18
+	VMULPD       Z21, Z19, Z19
+	VMULPD       Z21, Z20, Z20
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z12, (R8)
+	VMOVUPD Z13, 64(R8)
+	VMOVUPD Z14, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z15, (R8)
+	VMOVUPD Z16, 64(R8)
+	VMOVUPD Z17, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z18, (R8)
+	VMOVUPD Z19, 64(R8)
+	VMOVUPD Z20, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z7
+	VBROADCASTSD (R9), Z8
+	VFNMADD231PD Z7, Z8, Z0
+	VBROADCASTSD 8(R9), Z8
+	VFNMADD231PD Z7, Z8, Z1
+	VBROADCASTSD 16(R9), Z8
+	VFNMADD231PD Z7, Z8, Z2
+	VBROADCASTSD 24(R9), Z8
+	VFNMADD231PD Z7, Z8, Z3
+	VBROADCASTSD 32(R9), Z8
+	VFNMADD231PD Z7, Z8, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z7, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z7, Z8, Z6
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z3, Z3
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z4, Z4
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z7
+	VADDPD       Z7, Z6, Z6
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD (R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z0, Z0
+	VBROADCASTSD 8(R9), Z7
+	VFNMADD231PD Z0, Z7, Z1
+	VBROADCASTSD 16(R9), Z7
+	VFNMADD231PD Z0, Z7, Z2
+	VBROADCASTSD 24(R9), Z7
+	VFNMADD231PD Z0, Z7, Z3
+	VBROADCASTSD 32(R9), Z7
+	VFNMADD231PD Z0, Z7, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z0, Z7, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z0, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 8(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z1, Z1
+	VBROADCASTSD 16(R9), Z7
+	VFNMADD231PD Z1, Z7, Z2
+	VBROADCASTSD 24(R9), Z7
+	VFNMADD231PD Z1, Z7, Z3
+	VBROADCASTSD 32(R9), Z7
+	VFNMADD231PD Z1, Z7, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z1, Z7, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z1, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 16(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z2, Z2
+	VBROADCASTSD 24(R9), Z7
+	VFNMADD231PD Z2, Z7, Z3
+	VBROADCASTSD 32(R9), Z7
+	VFNMADD231PD Z2, Z7, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z2, Z7, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z2, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 24(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z3, Z3
+	VBROADCASTSD 32(R9), Z7
+	VFNMADD231PD Z3, Z7, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z3, Z7, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z3, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 32(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VBROADCASTSD 40(R9), Z7
+	VFNMADD231PD Z4, Z7, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z4, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 40(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z5, Z5
+	VBROADCASTSD 48(R9), Z7
+	VFNMADD231PD Z5, Z7, Z6
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 48(R9), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z6, Z6
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z4, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z5, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	VXORPD   Z3, Z3, Z3
+	VXORPD   Z4, Z4, Z4
+	VXORPD   Z5, Z5, Z5
+	VXORPD   Z6, Z6, Z6
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z7
+	VBROADCASTSD (R8), Z8
+	VFNMADD231PD Z7, Z8, Z0
+	VBROADCASTSD 8(R8), Z8
+	VFNMADD231PD Z7, Z8, Z1
+	VBROADCASTSD 16(R8), Z8
+	VFNMADD231PD Z7, Z8, Z2
+	VBROADCASTSD 24(R8), Z8
+	VFNMADD231PD Z7, Z8, Z3
+	VBROADCASTSD 32(R8), Z8
+	VFNMADD231PD Z7, Z8, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z7, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z7, Z8, Z6
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z2, Z2
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z3, Z3
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z4, Z4
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z5, Z5
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z7
+	VADDPD       Z7, Z6, Z6
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD (R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z0, Z0
+	VBROADCASTSD 8(R8), Z7
+	VFNMADD231PD Z0, Z7, Z1
+	VBROADCASTSD 16(R8), Z7
+	VFNMADD231PD Z0, Z7, Z2
+	VBROADCASTSD 24(R8), Z7
+	VFNMADD231PD Z0, Z7, Z3
+	VBROADCASTSD 32(R8), Z7
+	VFNMADD231PD Z0, Z7, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z0, Z7, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z0, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 8(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z1, Z1
+	VBROADCASTSD 16(R8), Z7
+	VFNMADD231PD Z1, Z7, Z2
+	VBROADCASTSD 24(R8), Z7
+	VFNMADD231PD Z1, Z7, Z3
+	VBROADCASTSD 32(R8), Z7
+	VFNMADD231PD Z1, Z7, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z1, Z7, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z1, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 16(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z2, Z2
+	VBROADCASTSD 24(R8), Z7
+	VFNMADD231PD Z2, Z7, Z3
+	VBROADCASTSD 32(R8), Z7
+	VFNMADD231PD Z2, Z7, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z2, Z7, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z2, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 24(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z3, Z3
+	VBROADCASTSD 32(R8), Z7
+	VFNMADD231PD Z3, Z7, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z3, Z7, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z3, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 32(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VBROADCASTSD 40(R8), Z7
+	VFNMADD231PD Z4, Z7, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z4, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 40(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z5, Z5
+	VBROADCASTSD 48(R8), Z7
+	VFNMADD231PD Z5, Z7, Z6
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z7
+	VBROADCASTSD 48(R8), Z8
+	VDIVPD       Z8, Z7, Z7
+	VMULPD       Z7, Z6, Z6
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z3, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z4, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z5, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z6, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
+	VZEROUPPER
+	RET
+
+// func tile8AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·tile8AVX512(SB), NOSPLIT, $0-73
+	MOVQ c+0(FP), AX
+	MOVQ a+24(FP), CX
+	MOVQ n+64(FP), DX
+	MOVQ aStride+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ bStride+48(FP), SI
+	SHLQ $0x03, SI
+	MOVQ cStride+8(FP), DI
+	SHLQ $0x03, DI
+	CMPQ DX, $+24
+	JLT  tallDone
+
+tall:
+	SUBQ       $0x18, DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+	MOVQ       b+40(FP), R9
+	MOVQ       depth+56(FP), R10
+	MOVQ       AX, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	PREFETCHT0 56(R8)
+	PREFETCHT0 120(R8)
+	PREFETCHT0 184(R8)
+	ADDQ       DI, R8
+	MOVQ       CX, R8
+	CMPQ       R10, $+1
+	JLT        tallColumnDone
+
+tallColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z24
+	VMOVUPD      64(R8), Z25
+	VMOVUPD      128(R8), Z26
+	PREFETCHT0   248(R8)
+	PREFETCHT0   312(R8)
+	PREFETCHT0   376(R8)
+	VBROADCASTSD (R9), Z27
+	VFNMADD231PD Z24, Z27, Z0
+	VFNMADD231PD Z25, Z27, Z1
+	VFNMADD231PD Z26, Z27, Z2
+	VBROADCASTSD 8(R9), Z27
+	VFNMADD231PD Z24, Z27, Z3
+	VFNMADD231PD Z25, Z27, Z4
+	VFNMADD231PD Z26, Z27, Z5
+	VBROADCASTSD 16(R9), Z27
+	VFNMADD231PD Z24, Z27, Z6
+	VFNMADD231PD Z25, Z27, Z7
+	VFNMADD231PD Z26, Z27, Z8
+	VBROADCASTSD 24(R9), Z27
+	VFNMADD231PD Z24, Z27, Z9
+	VFNMADD231PD Z25, Z27, Z10
+	VFNMADD231PD Z26, Z27, Z11
+	VBROADCASTSD 32(R9), Z27
+	VFNMADD231PD Z24, Z27, Z12
+	VFNMADD231PD Z25, Z27, Z13
+	VFNMADD231PD Z26, Z27, Z14
+	VBROADCASTSD 40(R9), Z27
+	VFNMADD231PD Z24, Z27, Z15
+	VFNMADD231PD Z25, Z27, Z16
+	VFNMADD231PD Z26, Z27, Z17
+	VBROADCASTSD 48(R9), Z27
+	VFNMADD231PD Z24, Z27, Z18
+	VFNMADD231PD Z25, Z27, Z19
+	VFNMADD231PD Z26, Z27, Z20
+	VBROADCASTSD 56(R9), Z27
+	VFNMADD231PD Z24, Z27, Z21
+	VFNMADD231PD Z25, Z27, Z22
+	VFNMADD231PD Z26, Z27, Z23
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          tallColumn
+
+tallColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          tallStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z0, Z0
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z1, Z1
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z3, Z3
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z4, Z4
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z6, Z6
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z7, Z7
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z8, Z8
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z9, Z9
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z10, Z10
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z11, Z11
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z12, Z12
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z13, Z13
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z14, Z14
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z15, Z15
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z16, Z16
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z17, Z17
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z18, Z18
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z19, Z19
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z20, Z20
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z24
+	VADDPD       Z24, Z21, Z21
+	VMOVUPD      64(R8), Z24
+	VADDPD       Z24, Z22, Z22
+	VMOVUPD      128(R8), Z24
+	VADDPD       Z24, Z23, Z23
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          tallStore
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD (R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z0, Z0
+	VMULPD       Z24, Z1, Z1
+	VMULPD       Z24, Z2, Z2
+	VBROADCASTSD 8(R9), Z24
+	VFNMADD231PD Z0, Z24, Z3
+	VFNMADD231PD Z1, Z24, Z4
+	VFNMADD231PD Z2, Z24, Z5
+	VBROADCASTSD 16(R9), Z24
+	VFNMADD231PD Z0, Z24, Z6
+	VFNMADD231PD Z1, Z24, Z7
+	VFNMADD231PD Z2, Z24, Z8
+	VBROADCASTSD 24(R9), Z24
+	VFNMADD231PD Z0, Z24, Z9
+	VFNMADD231PD Z1, Z24, Z10
+	VFNMADD231PD Z2, Z24, Z11
+	VBROADCASTSD 32(R9), Z24
+	VFNMADD231PD Z0, Z24, Z12
+	VFNMADD231PD Z1, Z24, Z13
+	VFNMADD231PD Z2, Z24, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z0, Z24, Z15
+	VFNMADD231PD Z1, Z24, Z16
+	VFNMADD231PD Z2, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z0, Z24, Z18
+	VFNMADD231PD Z1, Z24, Z19
+	VFNMADD231PD Z2, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z0, Z24, Z21
+	VFNMADD231PD Z1, Z24, Z22
+	VFNMADD231PD Z2, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 8(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z3, Z3
+	VMULPD       Z24, Z4, Z4
+	VMULPD       Z24, Z5, Z5
+	VBROADCASTSD 16(R9), Z24
+	VFNMADD231PD Z3, Z24, Z6
+	VFNMADD231PD Z4, Z24, Z7
+	VFNMADD231PD Z5, Z24, Z8
+	VBROADCASTSD 24(R9), Z24
+	VFNMADD231PD Z3, Z24, Z9
+	VFNMADD231PD Z4, Z24, Z10
+	VFNMADD231PD Z5, Z24, Z11
+	VBROADCASTSD 32(R9), Z24
+	VFNMADD231PD Z3, Z24, Z12
+	VFNMADD231PD Z4, Z24, Z13
+	VFNMADD231PD Z5, Z24, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z3, Z24, Z15
+	VFNMADD231PD Z4, Z24, Z16
+	VFNMADD231PD Z5, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z3, Z24, Z18
+	VFNMADD231PD Z4, Z24, Z19
+	VFNMADD231PD Z5, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z3, Z24, Z21
+	VFNMADD231PD Z4, Z24, Z22
+	VFNMADD231PD Z5, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 16(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z6, Z6
+	VMULPD       Z24, Z7, Z7
+	VMULPD       Z24, Z8, Z8
+	VBROADCASTSD 24(R9), Z24
+	VFNMADD231PD Z6, Z24, Z9
+	VFNMADD231PD Z7, Z24, Z10
+	VFNMADD231PD Z8, Z24, Z11
+	VBROADCASTSD 32(R9), Z24
+	VFNMADD231PD Z6, Z24, Z12
+	VFNMADD231PD Z7, Z24, Z13
+	VFNMADD231PD Z8, Z24, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z6, Z24, Z15
+	VFNMADD231PD Z7, Z24, Z16
+	VFNMADD231PD Z8, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z6, Z24, Z18
+	VFNMADD231PD Z7, Z24, Z19
+	VFNMADD231PD Z8, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z6, Z24, Z21
+	VFNMADD231PD Z7, Z24, Z22
+	VFNMADD231PD Z8, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 24(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z9, Z9
+	VMULPD       Z24, Z10, Z10
+	VMULPD       Z24, Z11, Z11
+	VBROADCASTSD 32(R9), Z24
+	VFNMADD231PD Z9, Z24, Z12
+	VFNMADD231PD Z10, Z24, Z13
+	VFNMADD231PD Z11, Z24, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z9, Z24, Z15
+	VFNMADD231PD Z10, Z24, Z16
+	VFNMADD231PD Z11, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z9, Z24, Z18
+	VFNMADD231PD Z10, Z24, Z19
+	VFNMADD231PD Z11, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z9, Z24, Z21
+	VFNMADD231PD Z10, Z24, Z22
+	VFNMADD231PD Z11, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 32(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z12, Z12
+	VMULPD       Z24, Z13, Z13
+	VMULPD       Z24, Z14, Z14
+	VBROADCASTSD 40(R9), Z24
+	VFNMADD231PD Z12, Z24, Z15
+	VFNMADD231PD Z13, Z24, Z16
+	VFNMADD231PD Z14, Z24, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z12, Z24, Z18
+	VFNMADD231PD Z13, Z24, Z19
+	VFNMADD231PD Z14, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z12, Z24, Z21
+	VFNMADD231PD Z13, Z24, Z22
+	VFNMADD231PD Z14, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 40(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z15, Z15
+	VMULPD       Z24, Z16, Z16
+	VMULPD       Z24, Z17, Z17
+	VBROADCASTSD 48(R9), Z24
+	VFNMADD231PD Z15, Z24, Z18
+	VFNMADD231PD Z16, Z24, Z19
+	VFNMADD231PD Z17, Z24, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z15, Z24, Z21
+	VFNMADD231PD Z16, Z24, Z22
+	VFNMADD231PD Z17, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 48(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z18, Z18
+	VMULPD       Z24, Z19, Z19
+	VMULPD       Z24, Z20, Z20
+	VBROADCASTSD 56(R9), Z24
+	VFNMADD231PD Z18, Z24, Z21
+	VFNMADD231PD Z19, Z24, Z22
+	VFNMADD231PD Z20, Z24, Z23
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z24
+	VBROADCASTSD 56(R9), Z25
+	VDIVPD       Z25, Z24, Z24
+	VMULPD       Z24, Z21, Z21
+	VMULPD       Z24, Z22, Z22
+	VMULPD       Z24, Z23, Z23
+	ADDQ         SI, R9
+
+tallStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	VMOVUPD Z1, 64(R8)
+	VMOVUPD Z2, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	VMOVUPD Z4, 64(R8)
+	VMOVUPD Z5, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	VMOVUPD Z7, 64(R8)
+	VMOVUPD Z8, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z9, (R8)
+	VMOVUPD Z10, 64(R8)
+	VMOVUPD Z11, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z12, (R8)
+	VMOVUPD Z13, 64(R8)
+	VMOVUPD Z14, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z15, (R8)
+	VMOVUPD Z16, 64(R8)
+	VMOVUPD Z17, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z18, (R8)
+	VMOVUPD Z19, 64(R8)
+	VMOVUPD Z20, 128(R8)
+	ADDQ    DI, R8
+	VMOVUPD Z21, (R8)
+	VMOVUPD Z22, 64(R8)
+	VMOVUPD Z23, 128(R8)
+	ADDQ    DI, R8
+	ADDQ    $0x000000c0, AX
+	ADDQ    $0x000000c0, CX
+	CMPQ    DX, $+24
+	JGE     tall
+
+tallDone:
+	CMPQ DX, $+8
+	JLT  shortDone
+
+short:
+	SUBQ   $0x08, DX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   b+40(FP), R9
+	MOVQ   depth+56(FP), R10
+	MOVQ   CX, R8
+	CMPQ   R10, $+1
+	JLT    shortColumnDone
+
+shortColumn:
+	SUBQ         $0x01, R10
+	VMOVUPD      (R8), Z8
+	VBROADCASTSD (R9), Z9
+	VFNMADD231PD Z8, Z9, Z0
+	VBROADCASTSD 8(R9), Z9
+	VFNMADD231PD Z8, Z9, Z1
+	VBROADCASTSD 16(R9), Z9
+	VFNMADD231PD Z8, Z9, Z2
+	VBROADCASTSD 24(R9), Z9
+	VFNMADD231PD Z8, Z9, Z3
+	VBROADCASTSD 32(R9), Z9
+	VFNMADD231PD Z8, Z9, Z4
+	VBROADCASTSD 40(R9), Z9
+	VFNMADD231PD Z8, Z9, Z5
+	VBROADCASTSD 48(R9), Z9
+	VFNMADD231PD Z8, Z9, Z6
+	VBROADCASTSD 56(R9), Z9
+	VFNMADD231PD Z8, Z9, Z7
+	ADDQ         BX, R8
+	ADDQ         SI, R9
+	CMPQ         R10, $+1
+	JGE          shortColumn
+
+shortColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          shortStore
+	MOVQ         AX, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z0, Z0
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z1, Z1
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z2, Z2
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z3, Z3
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z4, Z4
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z5, Z5
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z6, Z6
+	ADDQ         DI, R8
+	VMOVUPD      (R8), Z8
+	VADDPD       Z8, Z7, Z7
+	ADDQ         DI, R8
+	CMPB         solve+72(FP), $0x00
+	JEQ          shortStore
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD (R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z0, Z0
+	VBROADCASTSD 8(R9), Z8
+	VFNMADD231PD Z0, Z8, Z1
+	VBROADCASTSD 16(R9), Z8
+	VFNMADD231PD Z0, Z8, Z2
+	VBROADCASTSD 24(R9), Z8
+	VFNMADD231PD Z0, Z8, Z3
+	VBROADCASTSD 32(R9), Z8
+	VFNMADD231PD Z0, Z8, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z0, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z0, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 8(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z1, Z1
+	VBROADCASTSD 16(R9), Z8
+	VFNMADD231PD Z1, Z8, Z2
+	VBROADCASTSD 24(R9), Z8
+	VFNMADD231PD Z1, Z8, Z3
+	VBROADCASTSD 32(R9), Z8
+	VFNMADD231PD Z1, Z8, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z1, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z1, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z1, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 16(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z2, Z2
+	VBROADCASTSD 24(R9), Z8
+	VFNMADD231PD Z2, Z8, Z3
+	VBROADCASTSD 32(R9), Z8
+	VFNMADD231PD Z2, Z8, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z2, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z2, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z2, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 24(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z3, Z3
+	VBROADCASTSD 32(R9), Z8
+	VFNMADD231PD Z3, Z8, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z3, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z3, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z3, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 32(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z4, Z4
+	VBROADCASTSD 40(R9), Z8
+	VFNMADD231PD Z4, Z8, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z4, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z4, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 40(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z5, Z5
+	VBROADCASTSD 48(R9), Z8
+	VFNMADD231PD Z5, Z8, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z5, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 48(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z6, Z6
+	VBROADCASTSD 56(R9), Z8
+	VFNMADD231PD Z6, Z8, Z7
+	ADDQ         SI, R9
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 56(R9), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z7, Z7
+	ADDQ         SI, R9
+
+shortStore:
+	MOVQ    AX, R8
+	VMOVUPD Z0, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z1, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z2, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z3, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z4, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z5, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z6, (R8)
+	ADDQ    DI, R8
+	VMOVUPD Z7, (R8)
+	ADDQ    DI, R8
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+	CMPQ    DX, $+8
+	JGE     short
+
+shortDone:
+	TESTQ    DX, DX
+	JZ       end
+	LEAQ     masks<>+64(SB), R8
+	NEGQ     DX
+	VMOVUPD  (R8)(DX*8), Z0
+	VPMOVQ2M Z0, K1
+	VXORPD   Z0, Z0, Z0
+	VXORPD   Z1, Z1, Z1
+	VXORPD   Z2, Z2, Z2
+	VXORPD   Z3, Z3, Z3
+	VXORPD   Z4, Z4, Z4
+	VXORPD   Z5, Z5, Z5
+	VXORPD   Z6, Z6, Z6
+	VXORPD   Z7, Z7, Z7
+	MOVQ     b+40(FP), R8
+	MOVQ     depth+56(FP), R9
+	MOVQ     CX, DX
+	CMPQ     R9, $+1
+	JLT      maskedColumnDone
+
+maskedColumn:
+	SUBQ         $0x01, R9
+	VMOVUPD.Z    (DX), K1, Z8
+	VBROADCASTSD (R8), Z9
+	VFNMADD231PD Z8, Z9, Z0
+	VBROADCASTSD 8(R8), Z9
+	VFNMADD231PD Z8, Z9, Z1
+	VBROADCASTSD 16(R8), Z9
+	VFNMADD231PD Z8, Z9, Z2
+	VBROADCASTSD 24(R8), Z9
+	VFNMADD231PD Z8, Z9, Z3
+	VBROADCASTSD 32(R8), Z9
+	VFNMADD231PD Z8, Z9, Z4
+	VBROADCASTSD 40(R8), Z9
+	VFNMADD231PD Z8, Z9, Z5
+	VBROADCASTSD 48(R8), Z9
+	VFNMADD231PD Z8, Z9, Z6
+	VBROADCASTSD 56(R8), Z9
+	VFNMADD231PD Z8, Z9, Z7
+	ADDQ         BX, DX
+	ADDQ         SI, R8
+	CMPQ         R9, $+1
+	JGE          maskedColumn
+
+maskedColumnDone:
+	CMPQ         beta+16(FP), $+0
+	JEQ          maskedStore
+	MOVQ         AX, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z0, Z0
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z1, Z1
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z2, Z2
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z3, Z3
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z4, Z4
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z5, Z5
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z6, Z6
+	ADDQ         DI, DX
+	VMOVUPD.Z    (DX), K1, Z8
+	VADDPD       Z8, Z7, Z7
+	ADDQ         DI, DX
+	CMPB         solve+72(FP), $0x00
+	JEQ          maskedStore
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD (R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z0, Z0
+	VBROADCASTSD 8(R8), Z8
+	VFNMADD231PD Z0, Z8, Z1
+	VBROADCASTSD 16(R8), Z8
+	VFNMADD231PD Z0, Z8, Z2
+	VBROADCASTSD 24(R8), Z8
+	VFNMADD231PD Z0, Z8, Z3
+	VBROADCASTSD 32(R8), Z8
+	VFNMADD231PD Z0, Z8, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z0, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z0, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 8(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z1, Z1
+	VBROADCASTSD 16(R8), Z8
+	VFNMADD231PD Z1, Z8, Z2
+	VBROADCASTSD 24(R8), Z8
+	VFNMADD231PD Z1, Z8, Z3
+	VBROADCASTSD 32(R8), Z8
+	VFNMADD231PD Z1, Z8, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z1, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z1, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z1, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 16(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z2, Z2
+	VBROADCASTSD 24(R8), Z8
+	VFNMADD231PD Z2, Z8, Z3
+	VBROADCASTSD 32(R8), Z8
+	VFNMADD231PD Z2, Z8, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z2, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z2, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z2, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 24(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z3, Z3
+	VBROADCASTSD 32(R8), Z8
+	VFNMADD231PD Z3, Z8, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z3, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z3, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z3, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 32(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z4, Z4
+	VBROADCASTSD 40(R8), Z8
+	VFNMADD231PD Z4, Z8, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z4, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z4, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 40(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z5, Z5
+	VBROADCASTSD 48(R8), Z8
+	VFNMADD231PD Z5, Z8, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z5, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 48(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z6, Z6
+	VBROADCASTSD 56(R8), Z8
+	VFNMADD231PD Z6, Z8, Z7
+	ADDQ         SI, R8
+	VBROADCASTSD beta+16(FP), Z8
+	VBROADCASTSD 56(R8), Z9
+	VDIVPD       Z9, Z8, Z8
+	VMULPD       Z8, Z7, Z7
+	ADDQ         SI, R8
+
+maskedStore:
+	MOVQ    AX, DX
+	VMOVUPD Z0, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z1, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z2, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z3, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z4, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z5, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z6, K1, (DX)
+	ADDQ    DI, DX
+	VMOVUPD Z7, K1, (DX)
+	ADDQ    DI, DX
+	ADDQ    $0x00000040, AX
+	ADDQ    $0x00000040, CX
+
+end:
 	VZEROUPPER
 	RET

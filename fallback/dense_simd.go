@@ -12,6 +12,7 @@ type denseRoutines struct {
 	combine [6]combineFunc // for 1, 2, … vectors of dst
 	gram    [4]gramFunc    // for 1, 2, … vectors of w
 	unzip   [3]unzipFunc   // for 2, 4 and 8 columns
+	tile    []tileFunc     // for 1, 2, … columns of c
 }
 
 type (

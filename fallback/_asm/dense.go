@@ -29,6 +29,7 @@ func dense() {
 		for i := range gramWidth {
 			s.gram(i+1, masks)
 		}
+		s.tiles(masks)
 	}
 }
 

@@ -17,6 +17,7 @@ type Primitives interface {
 
 	Sparse
 	Dense
+	Level3
 	Distance
 }
 
