@@ -17,6 +17,8 @@
 //	Lanczos                 leading eigenpairs; up to 500 of them under -large
 //	Wrapper                 the same through a user's own operator
 //	Smallest                the smallest eigenpairs of Laplacians
+//	Order, Factor, Solve    the stages of package ldl, on grids, solids and real structures
+//	Modes                   their 20 lowest modes
 //	SVD                     singular triplets
 //	SqDists, Lloyd, KMeans  distances, steps from given centres, and whole fits
 //	Detect                  each method, on a network in memory
@@ -32,8 +34,8 @@
 // The tests here hold each entry point to its memory budget and its context. With -large
 // they do so on bigger inputs, and under limits on the process.
 //
-// The folders below hold programs: peers compares us with other libraries, scale
-// measures how time and memory grow, accuracy counts each method's errors, paper
-// reproduces the paper's tables, and edgelist writes a workload as text. The
-// script mpi.sh times the command across MPI ranks.
+// The folders below hold programs: peers compares us with other libraries, compare
+// sets the back ends side by side, scale measures how time and memory grow, accuracy
+// counts each method's errors, paper reproduces the paper's tables, and edgelist writes
+// a workload as text. The script mpi.sh times the command across MPI ranks.
 package bench

@@ -19,6 +19,13 @@ func TestMain(m *testing.M) {
 	if err := flag.Set("test.benchtime", "300ms"); err != nil {
 		panic(err)
 	}
+	flag.Parse()
+	if flag.Lookup("test.bench").Value.String() != "" {
+		kernel.ClaimBLAS()
+		if b := kernel.Backends()[0]; b.BLASCalls() != "" {
+			fmt.Printf("blas: %s\nblas-calls: %s\n", b.Describe(), b.BLASCalls())
+		}
+	}
 	os.Exit(m.Run())
 }
 

@@ -73,6 +73,22 @@ func (b Backend) Describe() string {
 	return p.Path()
 }
 
+// BLASCalls says which calls b gives its BLAS under the process's present settings:
+// "all", "small" or "none". It returns "" if b has no BLAS.
+func (b Backend) BLASCalls() string {
+	if library, err := backend.Of(b).Library(); library == "" || err != nil {
+		return ""
+	}
+	return blas.Calls()
+}
+
+// ClaimBLAS lets the kernels give all their dense work to an OpenBLAS with pthreads,
+// which is Debian's default. It sets that library to one thread, since the kernels
+// supply their own, and so also slows the program's own large calls to it. Call it at
+// the start, while no other goroutine uses the BLAS. With any other library, or
+// none, it does nothing.
+func ClaimBLAS() { blas.Claim() }
+
 // Config says where kernels run. The zero value is the default back end on all
 // the threads of one process, with the memory that it has left.
 type Config struct {

@@ -37,6 +37,7 @@ func main() {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(memory.Ceiling()) // The collector knows of no limit by itself.
 	}
+	kernel.ClaimBLAS()
 	status := 0
 	// The message is printed before MPI ends, since a launcher may kill rank 0
 	// as soon as another rank has left.

@@ -70,6 +70,7 @@ type setup struct {
 type backend struct {
 	Name   string `json:"name"`
 	Detail string `json:"detail"`
+	Calls  string `json:"blas_calls,omitempty"`
 }
 
 func (j *job) versionCommand() *cobra.Command {
@@ -77,15 +78,16 @@ func (j *job) versionCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "version",
 		Short: "Show the build, its back ends and the threads in use",
-		Long: `Version shows the commit that was built, each back end with its CPU path and BLAS, the
-number of threads that would run, and the MPI library.`,
+		Long: `Version shows the commit that was built, each back end with its CPU path and BLAS, which
+calls that library gets (all, small or none), the number of threads that would run, and
+the MPI library.`,
 		Example: `  score version
   mpirun -n 4 score version --json`,
 		Args: noArguments,
 		RunE: func(*cobra.Command, []string) error {
 			s := &setup{build: thisBuild(), Backend: j.backend.value, Threads: j.config().Threads, MPI: mpi.Library(), Ranks: j.ranks.Size()}
 			for _, b := range kernel.Backends() {
-				s.Backends = append(s.Backends, backend{b.String(), b.Describe()})
+				s.Backends = append(s.Backends, backend{b.String(), b.Describe(), b.BLASCalls()})
 			}
 			if err := j.plan(standardOutput(s, asJSON)); err != nil {
 				return err
@@ -103,6 +105,9 @@ func (v *setup) print(s sheet) {
 	s.printf("built with", "%s for %s", v.Go, v.Platform)
 	for _, b := range v.Backends {
 		s.printf("back end", "%s%s: %s", b.Name, when(b.Name == v.Backend, " (in use)"), b.Detail)
+		if b.Calls != "" {
+			s.printf("BLAS calls", "%s", b.Calls)
+		}
 	}
 	s.printf("threads", "%d", v.Threads)
 	if v.MPI == "" {

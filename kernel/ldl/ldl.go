@@ -1,7 +1,8 @@
 // Package ldl solves sparse symmetric linear systems, by the factorisation
 // P·(A − σB)·Pᵀ = L·D·Lᵀ.
 //
-// The order P is by approximate minimum degree. The matrix may be indefinite and
+// The order P is by approximate minimum degree or by nested dissection, whichever is
+// predicted to cost less. The matrix may be indefinite and
 // have zeros on its diagonal: D has blocks of order 1 and 2, and solves are
 // refined if pivoting has cost them accuracy. Factors and solutions have the
 // same bits at any number of threads.
@@ -15,8 +16,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -86,13 +85,19 @@ type Plan struct {
 func Analyze(ctx context.Context, a mat.Matrix, o Options) (*Plan, error) {
 	account := memory.Of(o.Kernel.Budget).OpenCall(ctx)
 	defer account.Close()
+	e, err := space.New(kernel.Config{Backend: o.Kernel.Backend, Threads: o.Kernel.Threads})
+	if err != nil {
+		return nil, failure.In("ldl", err)
+	}
+	defer e.Rest()
 	pencil, err := read(a, o, account)
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}
 	account.Set(pencil.Bytes())
 	p := &Plan{order: pencil.Len(), most: float64(o.MaxBytes), config: o.Kernel}
-	if p.plan, err = supernodal.Complete(ctx, pencil, supernodal.Budget{Account: account, Most: p.most}, math.Inf(1)); err != nil {
+	use := supernodal.Use{Factors: 1, Solves: 4, Flops: math.Inf(1), Rival: math.Inf(1)}
+	if p.plan, err = supernodal.Complete(ctx, e, pencil, nil, supernodal.Budget{Account: account, Most: p.most}, use); err != nil {
 		return nil, failure.In("ldl", err)
 	}
 	p.held = pencil.Bytes() + p.plan.Held()
@@ -142,41 +147,5 @@ func (p *Plan) Factorize(ctx context.Context, shift float64) (*Factor, error) {
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}
-	return &Factor{order: p.order, e: e, solver: f.Solver(e)}, nil
-}
-
-// A Factor is a factored matrix. It is safe for concurrent use, though solves
-// take turns, each on all the threads.
-type Factor struct {
-	order  int
-	turn   sync.Mutex
-	e      *space.Space
-	solver *supernodal.Solver
-}
-
-// Solve sets dst = (A − σB)⁻¹·b, and so suits lanczos.ShiftInvert. The slices may
-// be the same. It panics if their lengths are not the order of the matrix. A
-// solution that is not finite gives kernel.ErrNotFinite.
-func (f *Factor) Solve(dst, b []float64) error {
-	if len(dst) != f.order || len(b) != f.order {
-		panic(fmt.Sprintf("ldl: Solve of order %d with len(dst) = %d and len(b) = %d", f.order, len(dst), len(b)))
-	}
-	f.turn.Lock()
-	defer f.turn.Unlock()
-	defer f.e.Rest()
-	err := f.solver.Solve(dst, b)
-	if slices.ContainsFunc(dst, func(x float64) bool { return !space.Finite(x) }) {
-		err = fmt.Errorf("%w in the right-hand side or the solution", kernel.ErrNotFinite)
-	}
-	if err != nil {
-		return failure.In("ldl", err)
-	}
-	return nil
-}
-
-// Inertia returns the numbers of positive and negative eigenvalues of A − σB. If B
-// is positive definite, those are the numbers of eigenvalues of A·x = λ·B·x above
-// and below σ.
-func (f *Factor) Inertia() (positive, negative int) {
-	return f.order - f.solver.Negative, f.solver.Negative
+	return &Factor{order: p.order, e: e, solver: f.Solver(e), budget: p.config.Budget, width: 1}, nil
 }

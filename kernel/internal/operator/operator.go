@@ -33,6 +33,8 @@ type Operator struct {
 	Rows, Cols, First, N int
 	// Meter, if not nil, counts the vectors that are multiplied.
 	Meter *request.Meter
+	// Price, if not nil, is the Cost of a function that takes blocks.
+	Price func(vectors int) float64
 
 	// The first of these four that is not nil does the work.
 	native space.Native
@@ -104,6 +106,8 @@ func (a *Operator) Cost(vectors int, rough bool) float64 {
 	switch {
 	case a.native != nil:
 		return float64(a.S.Ranks.Offsets(a.native.Cost(vectors, rough))[a.S.Ranks.Size()])
+	case a.Price != nil:
+		return a.Price(vectors)
 	case vectors > 1 && a.block == nil:
 		return math.Inf(1)
 	}

@@ -23,16 +23,18 @@ type MinDegree struct {
 	// Foreseen is the entries that the factor was seen to need when a limit stopped it.
 	Foreseen float64
 
-	v        []vertex
-	pool     []int32 // the lists of all vertices
-	byDegree []int32 // the first variable of each degree
-	byHash   []int32
-	ring     []int32 // links the variables that were merged, in a cycle
-	order    []int32
-	least    int32 // no variable has a lower degree
-	left     int32 // the weight of all variables
-	work     int   // list entries that have been read
-	stamp    int   // above every mark
+	v                []vertex
+	pool             []int32 // the lists of all vertices
+	byDegree         []int32 // the first variable of each degree
+	byHash           []int32
+	ring             []int32 // links the variables that were merged, in a cycle
+	order            []int32
+	least            int32 // no variable has a lower degree
+	left             int32 // the weight of all variables
+	halo, haloWeight int32 // the variables from this one on are never eliminated
+	total            int   // the weight at the start
+	work             int   // list entries that have been read
+	stamp            int   // above every mark
 }
 
 type vertex struct {
@@ -98,7 +100,7 @@ func among(g Graph, least, most int) *MinDegree {
 	m := &MinDegree{
 		v: hugepage.Make[vertex](n), pool: hugepage.Make[int32](2*len(g.Col) + n)[:0],
 		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, 1<<12),
-		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2,
+		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2, halo: int32(n), total: n,
 	}
 	for i := range int32(n) {
 		if m.ring[i] = i; !in[i] {
@@ -118,6 +120,40 @@ func among(g Graph, least, most int) *MinDegree {
 	return m
 }
 
+// withHalo starts an elimination of the rows of g, whose columns also name a halo of further
+// variables. All have the given weights.
+func withHalo(g Graph, weights []int32) *MinDegree {
+	n := len(weights)
+	m := &MinDegree{
+		v: make([]vertex, n), pool: make([]int32, 0, 4*len(g.Col)+n), byHash: slices.Repeat([]int32{none}, 1<<8),
+		ring: make([]int32, n), order: make([]int32, 0, g.Len()), stamp: 2, halo: int32(g.Len()),
+	}
+	m.pool = append(m.pool, g.Col...)
+	for _, j := range g.Col {
+		m.v[j].length++
+	}
+	for i := range int32(n) {
+		v := &m.v[i]
+		if m.ring[i], v.weight, v.mark, m.left = i, weights[i], 1, m.left+weights[i]; i < m.halo {
+			v.start, v.length = g.Ptr[i], int32(len(g.Row(i)))
+		} else {
+			m.haloWeight += v.weight
+			v.start, m.pool, v.length = len(m.pool), m.pool[:len(m.pool)+int(v.length)], 0
+		}
+	}
+	m.total, m.byDegree = int(m.left), slices.Repeat([]int32{none}, int(m.left)+1)
+	for i := range m.halo {
+		for _, j := range g.Row(i) {
+			if m.v[i].degree += weights[j]; j >= m.halo {
+				v := &m.v[j]
+				m.pool[v.start+int(v.length)], v.length = i, v.length+1
+			}
+		}
+		m.enlist(i)
+	}
+	return m
+}
+
 // A Limit stops an elimination before a pivot of greater degree, or one that
 // commits the factor to more entries or flops.
 type Limit struct{ Degree, Entries, Flops float64 }
@@ -127,8 +163,8 @@ func UpTo(degree int) Limit { return Limit{float64(degree), math.Inf(1), math.In
 
 // Run eliminates variables up to the limit, and reports whether none is left.
 func (m *MinDegree) Run(ctx context.Context, limit Limit) (done bool, err error) {
-	const between = 1 << 18 // the work between looks at the context
-	for look := m.work + between; m.left > 0; {
+	const interval = 1 << 18 // the work between looks at the context
+	for look := m.work + interval; m.left > m.haloWeight; {
 		for m.byDegree[m.least] == none {
 			m.least++
 		}
@@ -139,7 +175,7 @@ func (m *MinDegree) Run(ctx context.Context, limit Limit) (done bool, err error)
 			return false, nil
 		}
 		if m.work > look {
-			if look = m.work + between; ctx.Err() != nil {
+			if look = m.work + interval; ctx.Err() != nil {
 				return false, ctx.Err()
 			}
 		}
@@ -165,6 +201,9 @@ func (m *MinDegree) Order() (rows []int32, count int) {
 func (m *MinDegree) list(v *vertex) []int32 { return m.pool[v.start:][:v.length] }
 
 func (m *MinDegree) enlist(i int32) {
+	if i >= m.halo {
+		return
+	}
 	v := &m.v[i]
 	v.prev, v.next = none, m.byDegree[v.degree]
 	if v.next != none {
@@ -173,7 +212,11 @@ func (m *MinDegree) enlist(i int32) {
 	m.byDegree[v.degree], m.least = i, min(m.least, v.degree)
 }
 
-func (m *MinDegree) delist(v *vertex) {
+func (m *MinDegree) delist(i int32) {
+	if i >= m.halo {
+		return
+	}
+	v := &m.v[i]
 	if v.next != none {
 		m.v[v.next].prev = v.prev
 	}
@@ -190,6 +233,7 @@ func (m *MinDegree) retire(i int32) {
 	for j := m.ring[i]; j != i; j = m.ring[j] {
 		m.order = append(m.order, j)
 	}
+	m.left -= max(m.v[i].weight, -m.v[i].weight)
 	m.v[i].weight = 0
 }
 

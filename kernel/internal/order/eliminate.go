@@ -2,9 +2,9 @@ package order
 
 // eliminate turns variable p into an element, and updates its variables.
 func (m *MinDegree) eliminate(p int32) {
-	before := len(m.order)
+	before := m.left
 	pivot := &m.v[p]
-	m.delist(pivot)
+	m.delist(p)
 	m.retire(p)
 	m.formElement(pivot)
 	members := m.list(pivot)
@@ -15,13 +15,12 @@ func (m *MinDegree) eliminate(p int32) {
 		m.work += int(m.v[i].length)
 		m.prune(i, p)
 	}
-	m.stamp += len(m.v) + 1
+	m.stamp += m.total + 1
 	for _, i := range members {
 		m.mergeTwins(i)
 	}
 
-	width := len(m.order) - before
-	m.left -= int32(width)
+	width := before - m.left
 	kept := members[:0]
 	for _, i := range members {
 		if v := &m.v[i]; v.weight != 0 {
@@ -48,7 +47,7 @@ func (m *MinDegree) formElement(pivot *vertex) {
 			if v := &m.v[i]; v.weight > 0 {
 				weight += v.weight
 				v.weight = -v.weight
-				m.delist(v)
+				m.delist(i)
 				m.pool = append(m.pool, i)
 			}
 		}
@@ -101,7 +100,7 @@ func (m *MinDegree) prune(i, p int32) {
 			list[count], count, hash = j, count+1, hash+j
 		}
 	}
-	if count == 0 {
+	if count == 0 && i < m.halo {
 		all[p].degree += v.weight
 		v.length = 0
 		m.retire(i)
@@ -112,6 +111,9 @@ func (m *MinDegree) prune(i, p int32) {
 	list[elements] = list[0]
 	list[0] = p
 	v.length, v.elements, v.degree = int32(count+1), int32(elements+1), int32(min(int(v.degree), degree))
+	if i >= m.halo {
+		return
+	}
 	v.prev = hash & int32(len(m.byHash)-1)
 	v.next, m.byHash[v.prev] = m.byHash[v.prev], i
 }
@@ -119,7 +121,7 @@ func (m *MinDegree) prune(i, p int32) {
 // mergeTwins merges the variables with equal lists among those that share the
 // hash of variable i.
 func (m *MinDegree) mergeTwins(i int32) {
-	if m.v[i].weight == 0 {
+	if m.v[i].weight == 0 || i >= m.halo {
 		return
 	}
 	bucket := &m.byHash[m.v[i].prev]

@@ -168,6 +168,12 @@ func (m model) iterative() (plain, block estimate) {
 // lanczosStep is the cost of a product and the work on the basis that follows it.
 func (m model) lanczosStep() float64 { return m.entries + m.n*(8+math.Floor(m.k/2)) }
 
+// use is that of a factor for shift-invert, with another for the count. A solve is
+// priced here at a third of what factorWithin allows for it.
+func (m model) use(flops float64) supernodal.Use {
+	return supernodal.Use{Factors: 2, Solves: 30 + 2*m.k, Flops: flops, Rival: flops * flopCost / 3}
+}
+
 // factorWithin reports whether shift-invert should cost less than most. It
 // orders no more of the matrix than it takes to tell.
 func (m model) factorWithin(most float64) (bool, error) {

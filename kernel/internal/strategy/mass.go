@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -87,7 +88,8 @@ func (m *mass) prepare(p *Problem) (err error) {
 		diagonal.Ptr[i+1], diagonal.Col[i], diagonal.A[i] = i+1, int32(i), cmp.Or(root*root, 1)
 	}
 	if m.pencil, err = m.matrix.With(diagonal, p.kept); err == nil {
-		m.plan, err = supernodal.Complete(p.user.job.R.Ctx, m.pencil, p.budget(), massFlops*float64(len(m.pencil.Col)))
+		use := supernodal.Use{Factors: 1, Solves: 100, Flops: massFlops * float64(len(m.pencil.Col)), Rival: math.Inf(1)}
+		m.plan, err = supernodal.Complete(p.user.job.R.Ctx, p.e, m.pencil, nil, p.budget(), use)
 	}
 	if errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, memory.ErrShort) {
 		m.pencil = nil

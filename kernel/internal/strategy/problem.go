@@ -11,6 +11,8 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/footprint"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/multilevel"
 	"github.com/scorekernel/scorekernel/kernel/internal/operator"
@@ -154,10 +156,10 @@ func (p *Problem) complete(flops float64) (err error) {
 	if _, _, err := p.eliminate(0); err != nil {
 		return err
 	}
-	perm, err := supernodal.Finish(r.Ctx, p.matrices, p.ordering, p.budget(), flops)
-	if p.ordering, p.levels = nil, nil; err == nil {
-		p.plan, err = supernodal.NewPlan(r.Ctx, p.matrices, perm, len(perm), p.budget())
-	}
+	budget, started := p.budget(), p.ordering
+	p.ordering, p.levels = nil, nil
+	budget.Released = p.record
+	p.plan, err = supernodal.Complete(r.Ctx, p.e, p.matrices, started, budget, p.user.model().use(flops))
 	return err
 }
 
@@ -187,12 +189,24 @@ func (p *Problem) indefinite(sigma float64) (err error) {
 // solver returns the inverse that f holds.
 func (p *Problem) solver(f *supernodal.Factor) *operator.Operator {
 	s := f.Solver(p.e)
-	return p.A.Own(func(dst, b backend.Panel) (err error) {
-		for i := 0; i < b.Count && err == nil; i++ {
-			err = s.Solve(dst.Vec(i), b.Vec(i))
-		}
-		return err
-	})
+	return p.A.Own(func(dst, b backend.Panel) error { return s.Solve(dst.Columns(), b.Columns()) })
+}
+
+// holdBlocks takes the memory for shift-invert on blocks, or returns nil if it should take
+// one vector at a time. Blocks need more vectors in all, so they pay only if the factor is
+// far larger than a vector, and comes from beyond the caches.
+func (p *Problem) holdBlocks() *memory.Account {
+	const cached, dense = 4 << 20, 100 // entries in all, and in a row
+	if r := p.user.job.R; r.Strict || r.Narrow || p.Dim < p.A.N || p.plan.Entries < max(cached, dense*float64(p.A.N)) {
+		return nil
+	}
+	block, stage := footprint.Vectors(p.A.N, operator.MaxWidth), p.e.Memory.Open()
+	arrays := []float64{p.factor.SolverBytes(operator.MaxWidth), block, block, block}
+	if p.e.Memory.Check("", append(arrays, p.budget().Aside)...) != nil || !stage.Spare(arrays...) {
+		stage.Close()
+		return nil
+	}
+	return stage
 }
 
 // inertia counts from sigma, where the matrices have so many negative eigenvalues.

@@ -34,6 +34,12 @@ func (s *Solver) inverse(sigma float64, solve *operator.Operator, inertia *verdi
 		p.e.Scale(dst, sign)
 		return solve.Err()
 	})
+	if inertia != nil {
+		if stage := p.holdBlocks(); stage != nil {
+			defer stage.Close()
+			signed.Price = p.factor.SolveCost
+		}
+	}
 	side := sign
 	if inertia != nil && (s.Near || inertia.Sides[0] > 0 && inertia.Sides[1] > 0) {
 		side = 0

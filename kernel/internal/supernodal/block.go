@@ -2,9 +2,13 @@ package supernodal
 
 import "github.com/scorekernel/scorekernel/internal/backend"
 
-// strip is the number of columns that are stored as one rectangle. It is wide
-// enough for a matrix product to run near its peak.
-const strip = 64
+const (
+	// strip is the number of columns that are stored as one rectangle. It is wide
+	// enough for a matrix product to run near its peak.
+	strip = 128
+	// band is the most rows of a strip that one thread takes at a time.
+	band = 4 * strip
+)
 
 // A block is the columns of a node, from the diagonal down. They are stored in
 // strips, each of which starts at the row of its first column.
@@ -12,7 +16,7 @@ type block struct {
 	index []int32 // the position of each row; the first width are also the columns
 	data  []float64
 	width int
-	// The first pivots columns belong to L, and have no diagonal entry. The
+	// The first pivots columns belong to L, with the inverse of its diagonal. The
 	// others were put off, and have all updates so far.
 	pivots int
 }

@@ -14,6 +14,8 @@ type Budget struct {
 	Most float64
 	// Aside must stay free for other work.
 	Aside float64
+	// Released, if not nil, is called once Complete has no more use for the caller's ordering.
+	Released func()
 }
 
 // room returns the most that a factor may take, of which some bytes are held already.
@@ -69,6 +71,7 @@ func (p *Plan) Held() float64 {
 func (p *Plan) factorArrays(threads int) []float64 {
 	const columnBytes, nodeBytes = 56, 19
 	scratch := float64(columnBytes+4*threads)*float64(len(p.perm)) + nodeBytes*float64(len(p.nodes))
+	scratch += 8 * float64(min(threads, len(p.jobs))) * float64(min(p.tallest, strip)) * float64(p.tallest+min(p.tallest, band+strip))
 	return []float64{8 * p.Entries, 4 * float64(p.nodes[len(p.nodes)-1].rows), scratch / 2, scratch / 2}
 }
 

@@ -1,7 +1,7 @@
 package supernodal
 
-// Columns is a factor as plain sparse columns, with the rows numbered as in the
-// matrix. That suits a factor whose blocks are all small.
+// Columns is a factor as plain sparse columns, with a unit diagonal and the rows numbered
+// as in the matrix. That suits a factor whose blocks are all small.
 type Columns struct {
 	Pivot   []int32 // the row on the diagonal of each column of L
 	Ptr     []int   // column j has the entries Ptr[j] to Ptr[j+1]-1 below it
@@ -23,9 +23,11 @@ func (f *Factor) Columns() Columns {
 	for s, n := range f.nodes[:len(f.nodes)-1] {
 		f.load(&b, int32(s))
 		for j := range b.width {
-			for r, x := range b.col(j) {
+			col := b.col(j)
+			c.Inverse[f.perm[int(n.first)+j]] = col[j] * col[j]
+			for r, x := range col {
 				if r > j && x != 0 {
-					c.Row, c.Val = append(c.Row, f.perm[f.rows[n.rows+r]]), append(c.Val, x)
+					c.Row, c.Val = append(c.Row, f.perm[f.rows[n.rows+r]]), append(c.Val, x*col[j])
 				}
 			}
 			c.Ptr = append(c.Ptr, len(c.Row))

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,7 +35,7 @@ type Factor struct {
 	inverse   []float64 // of D, by position; 1 in the pairs
 	pairs     []pair
 	copies    []int32 // the position that each copy stands for; see separate
-	tallest   int
+	height    int     // of the tallest block
 	refine    bool
 	grown     float64 // bytes of the blocks that pivoting has enlarged
 }
@@ -134,7 +132,7 @@ func (f *Factor) start(e *space.Space, b Budget) (stage *memory.Account, room fl
 // Pivoted reports whether Indefinite made f.
 func (f *Factor) Pivoted() bool { return f.scale != nil }
 
-// probe takes two steps of inverse iteration. They show whether solves need
+// probe takes up to two steps of inverse iteration. They show whether solves need
 // refinement, and whether the scaled matrix is singular to rounding.
 func (f *Factor) probe(e *space.Space) error {
 	n := len(f.perm)
@@ -147,56 +145,20 @@ func (f *Factor) probe(e *space.Space) error {
 	for range 2 {
 		floats.Scale(1/floats.Norm(x, math.Inf(1)), x)
 		floats.DivTo(b, x, f.scale)
-		s.substitute(x, b)
-		f.refine = f.refine || !(s.backwardError(x, b) <= accurate)
-		if err := s.Solve(x, b); err != nil {
-			return err
+		s.substitute(column(x), column(b))
+		if f.refine = f.refine || !(s.backwardError(x, b) <= accurate); f.refine {
+			if err := s.improve(x, b); err != nil {
+				return err
+			}
 		}
-		if floats.Div(x, f.scale); !(floats.Norm(x, math.Inf(1))*f.norm*epsilon < 1) {
+		floats.Div(x, f.scale)
+		// A random start has less than so much of any one vector about once in a million.
+		slight := 1e-6 / math.Sqrt(float64(n))
+		if growth := floats.Norm(x, math.Inf(1)) * f.norm * epsilon; !(growth < 1) {
 			return ErrSingular
+		} else if growth < slight {
+			break
 		}
 	}
 	return nil
-}
-
-// Solve sets dst = (A − σB)⁻¹·b. The slices may be the same.
-func (s *Solver) Solve(dst, b []float64) error {
-	if !s.refine {
-		s.substitute(dst, b)
-		return nil
-	}
-	s.rhs = append(s.rhs[:0], b...)
-	s.substitute(dst, b)
-	for last := math.Inf(1); ; {
-		miss := s.backwardError(dst, s.rhs)
-		if stalled := !(miss < last/2); miss <= accurate || stalled && miss <= acceptable {
-			return nil
-		} else if stalled {
-			return fmt.Errorf("%w: refinement leaves a relative residual of %.1e", ErrSingular, miss)
-		}
-		s.substitute(s.residual, s.residual)
-		floats.Add(dst, s.residual)
-		last = miss
-	}
-}
-
-// backwardError sets the residual of x, and returns its size beside the terms
-// that make it up, in the scaled problem.
-func (s *Solver) backwardError(x, b []float64) float64 {
-	m := s.pencil
-	s.residual = slices.Grow(s.residual[:0], len(x))[:len(x)]
-	s.e.Rows(len(x), 4+2*len(m.Col)/len(x), func(lo, hi, _ int) {
-		for i := lo; i < hi; i++ {
-			s.residual[i] = b[i] - m.Product(i, s.sigma, x)
-		}
-	})
-	var miss, size float64
-	for i, scale := range s.scale {
-		miss = max(miss, math.Abs(s.residual[i])*scale)
-		size = max(size, s.norm*math.Abs(x[i])/scale+math.Abs(b[i])*scale)
-	}
-	if miss == 0 {
-		return 0
-	}
-	return miss / size
 }

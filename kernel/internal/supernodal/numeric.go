@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/parallel"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -21,28 +22,31 @@ type elimination struct {
 	room      float64 // bytes for the blocks that grow
 	grown     atomic.Int64
 
-	// D has diag on its diagonal. A position whose partner is ±1 forms a block
-	// of order 2 with the next or last column of its node, and off joins them.
+	// D has diag on its diagonal, which is ±1 outside the core and the blocks of order 2.
+	// A position whose partner is ±1 forms one of those with the next or last column of its
+	// node, and off joins them.
 	diag, off []float64
 	partner   []int8
 
 	// Each finished node waits in the list of the next node that it updates,
 	// having used so many of the rows below its columns.
-	head, next, used []int32
-	workers          []worker
+	head       []atomic.Int32 // one more than the first node
+	next, used []int32
+
+	flow    *parallel.Flow
+	workers []worker
 }
 
 // A worker holds the scratch space of one thread.
 type worker struct {
 	*elimination
-	id       int
-	local    []int32 // the row of each position in the block at hand
-	sources  []int32
-	pieces   [][]piece // by strip
-	coef     []float64
-	rows     []int32
-	u, v     []float64
-	threaded bool // it works on the top, with the other threads to help
+	id                int
+	local             []int32 // the row of each position in the block at hand
+	sources           []int32
+	pieces            [][]piece // by strip
+	tiles             []tile
+	rows              []int32
+	coef, saved, u, v []float64
 }
 
 // eliminate computes the blocks and D into f.
@@ -54,7 +58,7 @@ func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room 
 	copy(f.index, f.rows)
 	el := &elimination{
 		Factor: f, ctx: ctx, e: e, threshold: threshold, room: room, diag: make([]float64, n), workers: make([]worker, e.Size()),
-		head: slices.Repeat([]int32{none}, nodes), next: make([]int32, nodes), used: make([]int32, nodes),
+		flow: e.Flow(f.then), head: make([]atomic.Int32, nodes), next: make([]int32, nodes), used: make([]int32, nodes),
 	}
 	if threshold > 0 {
 		f.irregular, el.off, el.partner = make([]*block, nodes), make([]float64, n), make([]int8, n)
@@ -62,19 +66,17 @@ func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room 
 	for id := range el.workers {
 		el.workers[id] = worker{elimination: el, id: id}
 	}
-	errs := make([]error, len(f.tasks))
-	e.Tasks(len(f.tasks), int(f.Entries)*8, func(task, id int) { errs[task] = el.workers[id].run(f.tasks[task]) })
-	if err := cmp.Or(errs...); err != nil {
-		return err
-	}
-	for _, task := range f.tasks {
-		for _, s := range task {
-			el.enqueue(s, uint8(len(f.tasks)))
+	var failed atomic.Bool
+	errs := make([]error, len(f.jobs)+1)
+	el.flow.Run(int(min(f.Entries, space.Threaded))*8, func(job, id int) {
+		if job < len(f.tasks) || !failed.Load() {
+			if errs[job+1] = el.workers[id].run(f.jobs[job]); errs[job+1] != nil {
+				failed.Store(true)
+			}
 		}
-	}
-	el.workers[0].threaded = true
-	if err := cmp.Or(el.workers[0].run(f.top), ctx.Err()); err != nil {
-		return err
+	})
+	if errs[0] = ctx.Err(); cmp.Or(errs...) != nil {
+		return cmp.Or(errs...)
 	}
 	f.grown = float64(el.grown.Load())
 	if err := el.condense(); err != nil {
@@ -91,17 +93,14 @@ func (p *Plan) below(s int32) []int32 {
 	return p.rows[n.rows+int(end.first-n.first) : end.rows]
 }
 
-// enqueue puts node s in the list of the next node that it updates, if that is
-// one of the task.
-func (el *elimination) enqueue(s int32, task uint8) {
+// enqueue puts node s in the list of the next node that it updates.
+func (el *elimination) enqueue(s int32) {
 	if rows := el.below(s)[el.used[s]:]; len(rows) > 0 && rows[0] < el.core {
-		if target := el.owner[rows[0]]; el.taskOf[target] == task {
-			el.next[s], el.head[target] = el.head[target], s
-		}
+		el.next[s] = el.head[el.owner[rows[0]]].Swap(s+1) - 1
 	}
 }
 
-// run factors the nodes of a task.
+// run factors the nodes of a job.
 func (w *worker) run(nodes []int32) error {
 	if w.local == nil {
 		w.local = hugepage.Make[int32](len(w.perm))
@@ -114,7 +113,7 @@ func (w *worker) run(nodes []int32) error {
 		if err := w.assemble(&b, s); err != nil {
 			return err
 		}
-		if w.gather(&b, s); w.threaded && w.ctx.Err() != nil {
+		if w.gather(&b, s); len(b.data) > strip*strip && w.ctx.Err() != nil {
 			return w.ctx.Err() // gather may have stopped short
 		}
 		planned := int(w.nodes[s+1].first - w.nodes[s].first)
@@ -128,7 +127,7 @@ func (w *worker) run(nodes []int32) error {
 			kept := b
 			w.irregular[s] = &kept
 		}
-		w.enqueue(s, w.taskOf[s])
+		w.enqueue(s)
 	}
 	return nil
 }
@@ -140,8 +139,13 @@ func (w *worker) assemble(b *block, s int32) error {
 	w.sources = w.sources[:0]
 	var children []*block
 	var late []int32
-	for k := w.head[s]; k != none; k = w.next[k] {
+	for k := w.head[s].Load() - 1; k != none; k = w.next[k] {
 		w.sources = append(w.sources, k)
+	}
+	if int(w.taskOf[s]) == len(w.tasks) { // they came in an order that depends on the threads
+		slices.Sort(w.sources)
+	}
+	for _, k := range w.sources {
 		if w.irregular != nil && w.irregular[k] != nil && w.used[k] == 0 {
 			c := w.irregular[k]
 			children, late = append(children, c), append(late, c.index[c.pivots:c.width]...)
@@ -155,7 +159,7 @@ func (w *worker) assemble(b *block, s int32) error {
 		}
 		b.data = make([]float64, size)
 	}
-	clear(b.data)
+	w.clear(b.data)
 	for r, i := range b.index {
 		w.local[i] = int32(r)
 	}
@@ -180,6 +184,16 @@ func (w *worker) assemble(b *block, s int32) error {
 		to[r] = w.scaled(centre, row, row)
 	}
 	return nil
+}
+
+// clear is also the first touch of a factor's memory, so threads share it.
+func (w *worker) clear(data []float64) {
+	const part = 1 << 18
+	if len(data) <= part {
+		clear(data)
+		return
+	}
+	w.flow.Share(w.id, (len(data)+part-1)/part, len(data), func(i, _ int) { clear(data[i*part : min((i+1)*part, len(data))]) })
 }
 
 // condense sets D in the core to the diagonal of the Schur complement.

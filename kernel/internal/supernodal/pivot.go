@@ -5,31 +5,18 @@ import (
 	"slices"
 )
 
-// factor eliminates what it can of b, whose first late columns were put off by
-// its children. A column is brought up to date when it is tried as a pivot, and
-// all the others after each strip, by a matrix product.
-func (w *worker) factor(b *block, late int) error {
-	b.pivots = 0
-	for done, c, failures := 0, late, 0; ; c++ {
-		if ended := failures == b.width-b.pivots; ended || b.pivots/strip > done/strip {
-			if w.flush(b, done); ended {
-				return nil
-			}
-			if done = b.pivots; w.ctx.Err() != nil {
-				return w.ctx.Err()
-			}
+// A search for pivots goes round the columns, until all that are left have failed in a row.
+type search struct{ column, failures int }
+
+// search takes pivots to the end of a strip. It brings a column up to date only when it
+// tries that.
+func (w *worker) search(b *block, s *search) {
+	for done := b.pivots; b.pivots+s.failures < b.width && b.pivots/strip == done/strip; s.column++ {
+		if s.column < b.pivots || s.column == b.width {
+			s.column = b.pivots
 		}
-		if c < b.pivots || c == b.width {
-			c = b.pivots
-		}
-		if w.threshold == 0 {
-			col := b.col(c)
-			if w.catchUp(col, b, c, done); !(col[c] > 0) {
-				return ErrNotDefinite
-			}
-			w.single(b, col)
-		} else if failures++; w.try(b, c, done) {
-			failures = 0
+		if s.failures++; w.try(b, s.column, done) {
+			s.failures = 0
 		}
 	}
 }
@@ -47,10 +34,11 @@ func (w *worker) catchUp(u []float64, b *block, c, done int) {
 		}
 		return
 	}
-	coef := w.coefficients(b, c, 1, done, p)
-	for q := done; q < p; q = stripEnd(q, p) {
-		w.e.Update(u, 1, b.panel(p, len(b.index), q, stripEnd(q, p)), coef[q-done:])
+	w.coef = w.coef[:0]
+	for q := done; q < p; q++ {
+		w.coef = append(w.coef, -w.timesD(b, c, q))
 	}
+	w.e.Update(u, 1, b.panel(p, len(b.index), done, p), w.coef)
 }
 
 // fetch returns, in u's storage, the present values of column c in the rows that
@@ -75,7 +63,8 @@ func (w *worker) try(b *block, c, done int) bool {
 		}
 		b.swap(p, c)
 		u[p], u[c] = u[c], u[p]
-		w.single(b, u)
+		w.single(b, p, u)
+		b.pivots++
 		return true
 	}
 	if w.u = w.fetch(w.u, b, c, done); alone(w.u, c) {
@@ -110,23 +99,12 @@ func (w *worker) try(b *block, c, done int) bool {
 		u[p+k], u[from], v[p+k], v[from] = u[from], u[p+k], v[from], v[p+k]
 	}
 	first, second := b.col(p), b.col(p+1)
-	first[p+1] = 0
+	first[p], first[p+1], second[p+1] = 1, 0, 1
 	for i := p + 2; i < len(u); i++ {
 		first[i], second[i] = d.apply(u[i], v[i])
 	}
 	b.pivots += 2
 	return true
-}
-
-// single makes u, which is up to date, the next column of L.
-func (w *worker) single(b *block, u []float64) {
-	p := b.pivots
-	w.diag[b.index[p]] = u[p]
-	inverse, to := 1/u[p], b.col(p)[p+1:]
-	for r, x := range u[p+1:][:len(to)] {
-		to[r] = x * inverse
-	}
-	b.pivots++
 }
 
 // largestBut returns the largest magnitude in u[from:] outside rows i and j.

@@ -3,19 +3,10 @@ package supernodal
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
-	"github.com/scorekernel/scorekernel/internal/memory"
-	"github.com/scorekernel/scorekernel/internal/space"
-	"github.com/scorekernel/scorekernel/kernel/internal/order"
 )
-
-// shares is about the number of tasks that the tree is cut into. It is fixed,
-// so that the threads do not change the order of any sum.
-const shares = 32
 
 // perNode is the cost of visiting a node in a solve, in entries.
 const perNode = 24
@@ -25,7 +16,9 @@ type Plan struct {
 	// Entries and Flops are those of L and its making, if no pivot is put off.
 	Entries, Flops float64
 
-	pencil *Pencil
+	needed  float64 // of the entries, without the zeros that fill out the blocks
+	tallest int     // of the blocks
+	pencil  *Pencil
 	numbering
 	core   int32   // the columns from here on are not eliminated
 	nodes  []node  // in postorder, with one more that ends the last
@@ -34,59 +27,15 @@ type Plan struct {
 	tasks  [][]int32
 	top    []int32 // the nodes above those of the tasks, which are whole subtrees
 	taskOf []uint8 // of each node; len(tasks) for the top
+	// The jobs of a factorisation are the tasks, and then the chains of the top. Some
+	// wait for each.
+	jobs, then [][]int32
 }
 
 // A node is a supernode: the columns from first to the next node's first.
 type node struct {
 	first, height int32
 	rows, data    int // offsets
-}
-
-// Complete orders p and plans its factor.
-func Complete(ctx context.Context, p *Pencil, b Budget, flops float64) (*Plan, error) {
-	perm, err := Finish(ctx, p, nil, b, flops)
-	if err != nil {
-		return nil, err
-	}
-	return NewPlan(ctx, p, perm, len(perm), b)
-}
-
-// Finish returns the order that the elimination m of p ends in, or a new one if m is nil.
-// It gives up with ErrTooLarge as soon as the factor is seen to exceed the budget or flops.
-func Finish(ctx context.Context, p *Pencil, m *order.MinDegree, b Budget, flops float64) (perm []int32, err error) {
-	const quick = 16 << 20 // entries of a factor that is ordered to the end, so that a refusal has its true size
-	arrays := order.Arrays(p.Graph)
-	arrays, held := append(arrays, arrays[1]), 0.0 // Its lists move when they run out of room.
-	if m != nil {
-		arrays, held = arrays[3:], memory.Sum(arrays[:3])
-	}
-	room := b.room(held)
-	stage, err := b.hold(arrays...)
-	if err != nil {
-		return nil, err
-	}
-	defer stage.Close()
-	if m == nil {
-		m = order.NewMinDegree(p.Graph)
-	}
-	limit, done := order.Limit{Degree: math.Inf(1), Entries: room / 8, Flops: flops}, false
-	if b.Most == 0 {
-		limit.Entries = max(limit.Entries, quick)
-	}
-	hopeless, err := m.Hopeless(ctx, p.Graph, limit)
-	if !hopeless && err == nil {
-		done, err = m.Run(ctx, limit)
-	}
-	switch stage.Close(); {
-	case err != nil:
-		return nil, err
-	case !done && m.Foreseen > limit.Entries:
-		return nil, b.refuse(8*m.Foreseen, room, held)
-	case !done:
-		return nil, fmt.Errorf("%w: it takes more than %.2g operations", ErrTooLarge, flops)
-	}
-	perm, _ = m.Order()
-	return perm, nil
 }
 
 // NewPlan plans to eliminate the first count rows of perm, within the budget. Of
@@ -132,6 +81,7 @@ func NewPlan(ctx context.Context, pencil *Pencil, perm []int32, count int, b Bud
 	}
 	p.listRows(above)
 	p.divide(above)
+	p.link(above)
 	return p, ctx.Err()
 }
 
@@ -142,7 +92,7 @@ func (p *Plan) group(parent, count []int32) {
 	nodes := int32(0)
 	for j := int32(0); j < p.core; nodes++ {
 		for width, needed := 1, 0; ; width++ {
-			p.owner[j], needed = nodes, needed+int(count[j])
+			p.owner[j], needed, p.needed = nodes, needed+int(count[j]), p.needed+float64(count[j])
 			if j++; j == p.core || parent[j-1] != j {
 				break
 			}
@@ -161,6 +111,7 @@ func (p *Plan) group(parent, count []int32) {
 			p.nodes[s+1] = node{first: int32(j + 1), rows: n.rows + width + below, data: n.data + blockSize(width+below, width)}
 			w, d := float64(width), float64(below)
 			p.Flops += w * (d*d + d*w + w*w/3)
+			p.tallest = max(p.tallest, width+below)
 		}
 	}
 	p.Entries = float64(p.nodes[nodes].data)
@@ -188,34 +139,5 @@ func (p *Plan) listRows(above []int32) {
 				climb(p.owner[j], i)
 			}
 		}
-	}
-}
-
-// divide cuts the tree into tasks of about equal cost, and the top above them.
-func (p *Plan) divide(above []int32) {
-	share := max((int(p.Entries)+perNode*len(above))/shares, space.Threaded/16)
-	cost := make([]int, len(above)) // of each subtree
-	for s, up := range above {
-		if cost[s] += p.nodes[s+1].data - p.nodes[s].data + perNode; up != none {
-			cost[up] += cost[s]
-		}
-	}
-	p.taskOf = make([]uint8, len(above))
-	task, sum := make([]int32, 0, len(above)), 0
-	for s, up := range above {
-		if cost[s] > share {
-			p.top = append(p.top, int32(s))
-			continue
-		}
-		task, p.taskOf[s] = append(task, int32(s)), uint8(len(p.tasks))
-		if up == none || cost[up] > share {
-			if sum += cost[s]; 2*sum >= share {
-				p.tasks, task, sum = append(p.tasks, task), task[len(task):], 0
-			}
-		}
-	}
-	p.tasks = append(p.tasks, task)
-	for _, s := range p.top {
-		p.taskOf[s] = uint8(len(p.tasks))
 	}
 }

@@ -1,25 +1,47 @@
 package supernodal
 
-import "slices"
+import (
+	"slices"
 
-const (
-	// chunk is the rows of a product that are made at once, and stay in L2.
-	chunk = 384
-	// tiny is the number of multiplications that do not repay a call of the back end.
-	tiny = 96
+	"github.com/scorekernel/scorekernel/internal/backend"
 )
+
+// tiny is the number of multiplications that do not repay a call of the back end.
+const tiny = 96
 
 // A piece is the update of one strip by an earlier node: count of its rows,
 // from row at, are columns of that strip.
 type piece struct{ source, at, count int32 }
 
+// A tile is some rows of one strip, which stay in L2 while they are updated.
+type tile struct{ strip, top, bottom int }
+
+// share calls f for the tiles of b from column first on, with the help of idle threads.
+func (w *worker) share(b *block, first, work int, f func(w *worker, t tile)) {
+	w.tiles = w.tiles[:0]
+	for lo := first; lo < b.width; lo = stripEnd(lo, b.width) {
+		rows := len(b.index) - lo
+		for i, bands := 0, (rows+band-1)/band; i < bands; i++ {
+			w.tiles = append(w.tiles, tile{lo / strip, lo + i*rows/bands, lo + (i+1)*rows/bands})
+		}
+	}
+	w.flow.Share(w.id, len(w.tiles), work, func(i, id int) {
+		if w.ctx.Err() == nil {
+			f(&w.workers[id], w.tiles[i])
+		}
+	})
+}
+
 // gather subtracts from b, the block of node s, the updates of its sources, and
 // sends those on to their next nodes.
 func (w *worker) gather(b *block, s int32) {
 	strips := (b.width + strip - 1) / strip
-	shared := w.threaded && strips > 1
-	if shared {
-		w.pieces = append(w.pieces[:0], make([][]piece, strips)...)
+	tiled := strips > 1 || len(b.index) > band
+	for t := 0; tiled && t < strips; t++ {
+		if t == len(w.pieces) {
+			w.pieces = append(w.pieces, nil)
+		}
+		w.pieces[t] = w.pieces[t][:0]
 	}
 	end, work := w.nodes[s+1].first, 0
 	var src block
@@ -31,68 +53,88 @@ func (w *worker) gather(b *block, s int32) {
 			for at++; at < len(src.index) && src.index[at] < end && w.local[src.index[at]]/strip == t; {
 				at++
 			}
-			if shared {
-				w.pieces[t] = append(w.pieces[t], piece{k, int32(from), int32(at - from)})
-				work += (at - from) * (len(src.index) - from) * src.pivots
+			if p := (piece{k, int32(from), int32(at - from)}); tiled {
+				w.pieces[t] = append(w.pieces[t], p)
+				work += (at - from) * (len(src.index) - from) * (1 + src.pivots/16)
 			} else {
-				w.subtract(b, &src, from, at-from, w.local)
+				w.subtract(b, w.local, &src, p, from, len(src.index))
 			}
 		}
 		w.used[k] = int32(at - src.width)
-		w.enqueue(k, w.taskOf[s])
+		w.enqueue(k)
 	}
-	if shared {
-		dst := *b
-		w.e.Tasks(strips, work, func(t, id int) {
-			var src block
-			for _, p := range w.pieces[t] {
-				if src.pivots >= strip && w.ctx.Err() != nil {
-					return
-				}
-				w.load(&src, p.source)
-				w.workers[id].subtract(&dst, &src, int(p.at), int(p.count), w.local)
-			}
-		})
-	}
-}
-
-// subtract applies a piece of src to b, whose row for each position is in local.
-func (w *worker) subtract(b, src *block, at, count int, local []int32) {
-	index, depth := src.index[at:], src.pivots
-	if depth == 0 {
+	if !tiled {
 		return
 	}
-	if depth == 1 || depth*count*len(index) <= tiny {
-		for q := range depth {
-			from := src.col(q)[at:][:len(index)]
-			for c, j := range index[:count] {
+	dst := *b
+	w.share(b, 0, work, func(helper *worker, t tile) {
+		var src block
+		for _, p := range w.pieces[t.strip] {
+			w.load(&src, p.source)
+			find := func(row int) int {
+				at, _ := slices.BinarySearchFunc(src.index[p.at:], row, func(i int32, row int) int { return int(w.local[i]) - row })
+				return int(p.at) + at
+			}
+			if top, bottom := find(t.top), find(t.bottom); top < bottom {
+				helper.subtract(&dst, w.local, &src, p, top, bottom)
+			}
+		}
+	})
+}
+
+// subtract applies some rows of a piece of src to b, whose row for each position is in
+// local. They include all of the piece's columns, or none.
+func (w *worker) subtract(b *block, local []int32, src *block, p piece, top, bottom int) {
+	at, count := int(p.at), int(p.count)
+	index, columns := src.index[top:bottom], src.index[at:][:count]
+	if src.pivots <= 1 || src.pivots*count*len(index) <= tiny {
+		for q := range src.pivots {
+			from := src.col(q)[top:][:len(index)]
+			for c, j := range columns {
 				to, x := b.col(int(local[j])), w.timesD(src, at+c, q)
-				for r := c; r < len(index); r++ {
+				for r := max(at+c-top, 0); r < len(index); r++ {
 					to[local[index[r]]] -= x * from[r]
 				}
 			}
 		}
 		return
 	}
+	first, left := int(local[index[0]]), int(local[columns[0]])
+	if int(local[index[len(index)-1]]) == first+len(index)-1 && int(local[columns[count-1]]) == left+count-1 {
+		w.downdate(b.panel(first, first+len(index), left, left+count), 1, src, top, at, 0)
+		return
+	}
 	w.rows = slices.Grow(w.rows[:0], len(index))[:len(index)]
 	for r, i := range index {
 		w.rows[r] = local[i]
 	}
-	coef := w.coefficients(src, at, count, 0, depth)
-	for top := 0; top < len(index); top += chunk {
-		bottom := min(top+chunk, len(index))
-		sum := w.e.Scratch(w.id, chunk, strip).Vecs(0, count).Rows(0, bottom-top)
-		w.e.Rotate(sum, src.panel(at+top, at+bottom, 0, min(depth, strip)), coef)
-		for lo := strip; lo < depth; lo += strip {
-			w.e.AddProduct(sum, src.panel(at+top, at+bottom, lo, stripEnd(lo, depth)), coef[lo*count:])
+	sum := w.e.Scratch(w.id, len(index), count)
+	w.downdate(sum, 0, src, top, at, 0)
+	for c, j := range columns {
+		first := max(at+c-top, 0)
+		scatter(b.col(int(local[j])), w.rows[first:], sum.Vec(c)[first:])
+	}
+}
+
+func scatter(to []float64, rows []int32, from []float64) {
+	for r, i := range rows[:len(from)] {
+		to[i] += from[r]
+	}
+}
+
+// downdate sets c = beta·c − L·D·Lᵀ, for the part of that product from row top and
+// column at, and the pivots of b from done on.
+func (w *worker) downdate(c backend.Panel, beta float64, b *block, top, at, done int) {
+	const leastSquare = 48
+	for lo := done; lo < b.pivots; lo, beta = stripEnd(lo, b.pivots), 1 {
+		hi := stripEnd(lo, b.pivots)
+		rest, left := c, b.panel(top, top+c.Len, lo, hi)
+		right, plain := w.rowsTimesD(b, at, at+c.Count, lo, hi)
+		if plain && top == at && c.Count >= leastSquare {
+			w.e.Syrk(c.Rows(0, c.Count), beta, right)
+			rest, left = c.Rows(c.Count, c.Len), left.Rows(c.Count, c.Len)
 		}
-		for c := range count {
-			first := max(c, top)
-			to, from := b.col(int(w.rows[c])), sum.Vec(c)[first-top:]
-			for r, i := range w.rows[first:bottom][:len(from)] {
-				to[i] += from[r]
-			}
-		}
+		w.e.Gemm(rest, beta, left, right)
 	}
 }
 
@@ -106,27 +148,23 @@ func (el *elimination) timesD(b *block, r, q int) float64 {
 	return x
 }
 
-// coefficients returns count rows of −L·D from row at, for columns lo to hi-1
-// of b. Each strip of those columns is one row-major matrix.
-func (w *worker) coefficients(b *block, at, count, lo, hi int) []float64 {
-	w.coef = slices.Grow(w.coef[:0], count*(hi-lo))[:count*(hi-lo)]
-	for to := w.coef; lo < hi; {
-		depth := stripEnd(lo, hi) - lo
-		for q := range depth {
-			i := b.index[lo+q]
-			d := -w.diag[i]
-			for c, x := range b.col(lo + q)[at:][:count] {
-				to[c*depth+q] = d * x
-			}
-			if w.partner != nil && w.partner[i] != 0 {
-				for c := range count {
-					to[c*depth+q] = -w.timesD(b, at+c, lo+q)
-				}
+// rowsTimesD is b.panel for L·D, and reports whether that is L itself.
+func (w *worker) rowsTimesD(b *block, top, bottom, lo, hi int) (_ backend.Panel, plain bool) {
+	l := b.panel(top, bottom, lo, hi)
+	if w.partner == nil || !slices.ContainsFunc(b.index[lo:hi], func(i int32) bool { return w.diag[i] != 1 || w.partner[i] != 0 }) {
+		return l, true
+	}
+	w.coef = slices.Grow(w.coef[:0], l.Len*l.Count)[:l.Len*l.Count]
+	product := backend.Panel{Data: w.coef, Len: l.Len, Count: l.Count, Stride: l.Len}
+	for q, i := range b.index[lo:hi] {
+		to := product.Vec(q)
+		if copy(to, l.Vec(q)); w.diag[i] != 1 || w.partner[i] != 0 {
+			for r := range to {
+				to[r] = w.timesD(b, top+r, lo+q)
 			}
 		}
-		lo, to = lo+depth, to[count*depth:]
 	}
-	return w.coef
+	return product, false
 }
 
 // flush applies the pivots of b from column done on to the columns after them.
@@ -134,21 +172,9 @@ func (w *worker) flush(whole *block, done int) {
 	if whole.pivots == whole.width || whole.pivots == done {
 		return
 	}
-	b, first := *whole, whole.pivots/strip
-	apply := func(t, id int) {
-		lo := max((first+t)*strip, b.pivots)
-		hi := stripEnd(lo, b.width)
-		coef := w.workers[id].coefficients(&b, lo, hi-lo, done, b.pivots)
-		for q := done; q < b.pivots; q = stripEnd(q, b.pivots) {
-			w.e.AddProduct(b.panel(lo, len(b.index), lo, hi), b.panel(lo, len(b.index), q, stripEnd(q, b.pivots)), coef[(q-done)*(hi-lo):])
-		}
-	}
-	strips := (b.width-1)/strip + 1 - first
-	if w.threaded {
-		w.e.Tasks(strips, (b.width-b.pivots)*(len(b.index)-b.pivots)*(b.pivots-done)/8, apply)
-		return
-	}
-	for t := range strips {
-		apply(t, w.id)
-	}
+	b := *whole
+	w.share(&b, b.pivots, (b.width-b.pivots)*(len(b.index)-b.pivots)*(b.pivots-done)/16, func(w *worker, t tile) {
+		lo := max(t.strip*strip, b.pivots)
+		w.downdate(b.panel(t.top, t.bottom, lo, stripEnd(lo, b.width)), 1, &b, t.top, lo, done)
+	})
 }

@@ -34,8 +34,11 @@ func (p *Inverse) Prepare(work backend.Panel) {
 // Apply implements Transformation.
 func (p *Inverse) Apply(dst, x backend.Panel, o operator.Options) error {
 	if p.B != nil {
-		p.B.Apply(p.work, x)
-		x = p.work
+		if p.work.Count < x.Count {
+			p.work = space.NewPanel(x.Len, x.Count)
+		}
+		p.B.Multiply(p.work.Vecs(0, x.Count), x, operator.Options{Aside: o.Aside})
+		x = p.work.Vecs(0, x.Count)
 	}
 	p.Solve.Multiply(dst, x, operator.Options{Aside: o.Aside})
 	if err := p.Solve.Err(); err != nil {
@@ -46,7 +49,7 @@ func (p *Inverse) Apply(dst, x backend.Panel, o operator.Options) error {
 
 // Cost implements Transformation.
 func (p *Inverse) Cost(vectors int, _ bool) float64 {
-	if vectors > 1 && p.B != nil {
+	if vectors > 1 && p.B != nil && p.Solve.Price == nil {
 		return math.Inf(1)
 	}
 	return p.Solve.Cost(vectors, false)
