@@ -14,8 +14,7 @@ STAMP  := -X main.commit=$(COMMIT)
 BEST    = $(or $(TAGS),$(shell pkg-config --exists openblas lapacke 2>/dev/null && echo openblas))
 SCRIPTS = $(wildcard bench/*/*.py bench/*/*/*.py)
 
-LINT      := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
-BENCHSTAT := golang.org/x/perf/cmd/benchstat@v0.0.0-20260908200009-22c9c6c9d4da
+LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 .PHONY: build test test-long fuzz lint lint-python generate install dist clean help \
 	bench bench-compare bench-peers bench-scale bench-mpi accuracy paper
@@ -56,11 +55,8 @@ dist: ## Put archives of HEAD and their checksums in dist/
 bench: ## Run the benchmarks that match BENCH; BENCHFLAGS=-large adds the big ones
 	$(GO) test -tags '$(TAGS)' -timeout 0 -run '^$$' -bench '$(BENCH)' ./bench $(BENCHFLAGS)
 
-bench-compare: ## Print the back ends side by side, for example with BENCH=Product
-	@mkdir -p build
-	$(GO) test -tags '$(BEST)' -timeout 0 -run '^$$' -count 6 \
-		-bench '$(BENCH)/backend=(go|openblas|cblas|james-bowman)$$' ./bench $(BENCHFLAGS) > build/bench.txt
-	$(GO) run $(BENCHSTAT) -col /backend build/bench.txt
+bench-compare: ## Time the back ends side by side and recommend one; BENCH=factor picks jobs
+	$(GO) run -tags '$(BEST)' ./bench/compare -bench '$(BENCH)'
 
 bench-peers: ## Print ratios to GraphBLAS, MKL, Spectra, SciPy, scikit-learn and others
 	$(GO) run -tags '$(BEST)' ./bench/peers $(PEERFLAGS)

@@ -121,7 +121,7 @@ func readMatrix(dir, job string) (m workload.Matrix, err error) {
 		return m, err
 	}
 	m.RowPtr, m.Width = convert[int](rowPtr), int(x.Size())/binary.Size(0.0)
-	if m.Col, err = readArray[int32](dir, "col"); err == nil && slices.Contains([]string{"valued", "smallest", "svd"}, job) {
+	if m.Col, err = readArray[int32](dir, "col"); err == nil && slices.Contains([]string{"valued", "smallest", "svd", "factor", "modes"}, job) {
 		m.Val, err = readArray[float64](dir, "val")
 	}
 	return m, err

@@ -13,6 +13,10 @@ import (
 	"github.com/scorekernel/scorekernel/score/quality"
 )
 
+// residualSlack leaves room above a tolerance, since solvers stop on an estimate
+// of the residual.
+const residualSlack = 1.1
+
 var errWrong = errors.New("wrong answer")
 
 // A check judges the answer of e, given our first one, and says what it saw.
@@ -95,8 +99,7 @@ func (p pairs) check(e *entrant, answer, ours []float64) (string, error) {
 		r := p.apply(v)
 		floats.AddScaled(r, -value, v)
 		residual := floats.Norm(r, 2) / floats.Norm(v, 2)
-		// Solvers stop on an estimate of the residual, so leave it 10%.
-		if math.IsNaN(residual) || residual > 1.1*p.limit(value) {
+		if math.IsNaN(residual) || residual > residualSlack*p.limit(value) {
 			return "", fmt.Errorf("%w: pair %d has residual %.2g, want %.2g at most", errWrong, i+1, residual, p.limit(value))
 		}
 		worst = max(worst, residual)

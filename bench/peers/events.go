@@ -36,6 +36,9 @@ func events(files []string) (all []event) {
 		event{job: "many", workload: "cornell_all", pairs: 200}, event{job: "many", workload: "cornell_all", pairs: 500})
 	add("smallest", false, "roads_florida", "grid500x600", "grid35x35x35", "amazon_cds", "slashdot", "web_notre_dame")
 	add("svd", false, "words100kx30k")
+	add("factor", false, "grid700x810", "grid44x47x50", "solid26x23x21", "solid110x95x2", "bcsstk18", "rail")
+	add("factor", false, "solid300x9x8", "grid20x90x95") // held out from tuning
+	add("modes", false, "solid26x23x21", "solid110x95x2", "solid300x9x8", "bcsstk18", "rail")
 	for _, p := range workload.PointSets() {
 		add("lloyd", false, p.Name())
 	}

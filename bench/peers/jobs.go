@@ -23,8 +23,11 @@ const (
 
 // contest prepares the input of ev and names its entrants.
 func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
-	if ev.job == "lloyd" || ev.job == "distances" {
+	switch ev.job {
+	case "lloyd", "distances":
 		return h.pointsContest(ev)
+	case "factor", "modes":
+		return h.structureContest(ctx, ev)
 	}
 	in, err := h.matrix(ctx, ev)
 	if err != nil {

@@ -35,6 +35,8 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
+
+	"github.com/scorekernel/scorekernel/kernel"
 )
 
 // A harness holds the options and folders of one run.
@@ -53,6 +55,7 @@ type harness struct {
 }
 
 func main() {
+	kernel.ClaimBLAS() // also in the drivers of our back ends, which start here
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
@@ -69,7 +72,7 @@ func (h *harness) parse(args []string) error {
 	}
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
-	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,lanczos,many,smallest,svd,lloyd,distances,"+
+	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,lanczos,many,smallest,svd,factor,modes,lloyd,distances,"+
 		"detect,detect-k,read,read-names;\n"+optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")
 	f.BoolVar(&h.small, "small", false, "try the harness out: generated inputs at 1/50 of their size, and one short round")
@@ -86,7 +89,8 @@ func (h *harness) parse(args []string) error {
 	f.StringVar(&h.plot, "plot", "", "draw the ratios in this .svg or .png `file`")
 	f.StringVar(&h.cache, "cache", filepath.Join(cache, "scorekernel-peers"), "`folder` for generated inputs (3 GB) and built drivers")
 	f.StringVar(&h.prefixes, "prefix", os.Getenv("CONDA_PREFIX"), "`folders` to search for GraphBLAS, MKL, Eigen and Python before the system's, separated as in PATH")
-	f.StringVar(&h.python, "python", "", "`interpreter` that has SciPy, scikit-learn, pyamg, polars and pandas (default: the first prefix's)")
+	f.StringVar(&h.python, "python", "", "`interpreter` that has SciPy, scikit-learn, pyamg, polars, pandas,\n"+
+		"scikit-sparse 0.5 and slepc4py (default: the first prefix's)")
 	f.StringVar(&h.cxx, "cxx", cmp.Or(os.Getenv("CXX"), "g++"), "C++ `compiler`")
 	if err := f.Parse(args); err != nil {
 		return err

@@ -50,6 +50,9 @@ func TestEachJobAcceptsOurAnswerAndRejectsASpoiltOne(t *testing.T) {
 		{job: "lanczos", workload: "strong100k", pairs: 4},
 		{job: "smallest", workload: "grid35x35x35"},
 		{job: "svd", workload: "words100kx30k"},
+		{job: "factor", workload: "solid26x23x21"},
+		{job: "modes", workload: "solid26x23x21"},
+		{job: "modes", workload: "grid44x47x50"}, // no mass
 		{job: "lloyd", workload: "1mx3k4"},
 		{job: "distances", workload: "20kx768k256"},
 		{job: "detect", workload: "strong100k"},
@@ -70,6 +73,9 @@ func TestEachJobAcceptsOurAnswerAndRejectsASpoiltOne(t *testing.T) {
 			for _, i := range places {
 				for _, by := range []float64{1e-4, math.NaN()} {
 					spoilt := slices.Clone(c.first)
+					if ev.job == "modes" {
+						by *= max(1, spoilt[i]) // the eigenvalues of steel are near 10⁹
+					}
 					spoilt[i] += by
 					if _, err := c.check(c.ours[0], spoilt, c.first); !errors.Is(err, errWrong) {
 						t.Errorf("entry %d changed by %v: got %v, want a wrong answer", i, by, err)
@@ -77,6 +83,20 @@ func TestEachJobAcceptsOurAnswerAndRejectsASpoiltOne(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestARepeatedModeIsRejected(t *testing.T) {
+	h, c := goContest(t, event{job: "modes", workload: "solid26x23x21"})
+	c.ours = c.ours[:1]
+	hold(t, h, c)
+	spoilt := slices.Clone(c.first)
+	vectors := spoilt[lowestModes:]
+	n := len(vectors) / lowestModes
+	spoilt[1] = spoilt[0]
+	copy(vectors[n:], vectors[:n])
+	if _, err := c.check(c.ours[0], spoilt, spoilt); !errors.Is(err, errWrong) {
+		t.Errorf("got %v, want a wrong answer", err)
 	}
 }
 

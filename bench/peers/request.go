@@ -27,13 +27,16 @@ import (
 //	lanczos    rowptr, col          eigenvalues by falling magnitude, then each vector
 //	smallest   rowptr, col, val     eigenvalues in rising order, then each vector
 //	svd        rowptr, col, val, x  singular values in falling order, then each u and its v
+//	factor     rowptr, col, val, x  A⁻¹·x
+//	modes      rowptr, col, val     eigenvalues in rising order, then each vector, of unit mass
 //	lloyd      points, centers      the steps taken, then the centres by rows
 //	distances  points, centers      the squared distances of every stride-th point
 //	detect     rowptr, col          k eigenvalues, then the labels
 //	read       edges.txt            the degree of each id, from 0 to the highest
 //
 // The arrays are raw and in the machine's byte order: rowptr is int64, col is
-// int32 and the rest are float64. x has an entry for each column.
+// int32 and the rest are float64. x has an entry for each column. The mass
+// matrix of modes, if there is one, has the same files in the subfolder mass.
 type request struct {
 	job, library, dir, out string
 	prefix                 string // before each id in edges.txt

@@ -33,6 +33,7 @@ func serve(ctx context.Context, args []string, stdout io.Writer) error {
 	}
 	load, ok := map[string]func(context.Context, kernel.Config) (task, error){
 		"product": r.product, "valued": r.product, "lanczos": r.lanczos, "smallest": r.smallest, "svd": r.svd,
+		"factor": r.factor, "modes": r.modes,
 		"lloyd": r.lloyd, "distances": r.distances, "detect": r.detect, "read": r.read,
 	}[r.job]
 	if !ok {
@@ -74,7 +75,11 @@ func (r request) config() (cfg kernel.Config, about string, err error) {
 	}
 	for _, b := range kernel.Backends() {
 		if b.String() == r.library {
-			return kernel.Config{Backend: b, Threads: r.threads}, fmt.Sprintf("scorekernel %s: %s, %s", b, b.Describe(), runtime.Version()), nil
+			about = fmt.Sprintf("scorekernel %s: %s", b, b.Describe())
+			if calls := b.BLASCalls(); calls != "" {
+				about += ", BLAS calls: " + calls
+			}
+			return kernel.Config{Backend: b, Threads: r.threads}, list(about, runtime.Version()), nil
 		}
 	}
 	return cfg, "", fmt.Errorf("no back end %q in this build", r.library)

@@ -111,7 +111,7 @@ func (r row) cells(backends []string) []string {
 		case len(peers) == 0:
 		case o.Misplaced != nil && peers[0].Misplaced != nil:
 			note = fmt.Sprintf("%d, %d misplaced", *o.Misplaced, *peers[0].Misplaced)
-		case (r.Job == "smallest" || r.Job == "svd") && peers[0].Peak > 0:
+		case slices.Contains([]string{"smallest", "svd", "factor", "modes"}, r.Job) && peers[0].Peak > 0:
 			note = fmt.Sprintf("%d, %d MiB", o.Peak>>20, peers[0].Peak>>20)
 		}
 	}

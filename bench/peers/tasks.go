@@ -13,6 +13,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/kmeans"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
+	"github.com/scorekernel/scorekernel/kernel/ldl"
 	"github.com/scorekernel/scorekernel/score"
 	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
@@ -103,6 +104,55 @@ func (r request) svd(ctx context.Context, cfg kernel.Config) (task, error) {
 			both.Stack(res.U, res.V)
 			return withVectors(res.Values, &both), res.MatVecs
 		},
+	}, err
+}
+
+func (r request) factor(ctx context.Context, cfg kernel.Config) (task, error) {
+	m, err := readMatrix(r.dir, r.job)
+	if err != nil {
+		return task{}, err
+	}
+	b, err := readArray[float64](r.dir, "x")
+	x := make([]float64, len(b))
+	return task{
+		run: func() error {
+			a, err := m.Sparse(cfg)
+			if err != nil {
+				return err
+			}
+			f, err := ldl.Factorize(ctx, a, ldl.Options{Kernel: cfg})
+			if err != nil {
+				return err
+			}
+			return f.Solve(x, b)
+		},
+		answer: func() ([]float64, int) { return x, 0 },
+	}, err
+}
+
+func (r request) modes(ctx context.Context, cfg kernel.Config) (task, error) {
+	m, err := readMatrix(r.dir, r.job)
+	if err != nil {
+		return task{}, err
+	}
+	mass, err := readMass(r.dir)
+	var res *eigen.Result
+	return task{
+		run: func() error {
+			a, err := m.Sparse(cfg)
+			if err != nil {
+				return err
+			}
+			o := eigen.Options{Which: eigen.Smallest, Kernel: cfg}
+			if mass != nil {
+				if o.Mass, err = mass.Sparse(cfg); err != nil {
+					return err
+				}
+			}
+			res, err = eigen.Solve(ctx, a, r.pairs, o)
+			return err
+		},
+		answer: func() ([]float64, int) { return withVectors(res.Values, res.Vectors), res.MatVecs },
 	}, err
 }
 

@@ -8,11 +8,17 @@ import os
 import sys
 import time
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, NoReturn
 
 MISSING_STATUS = 3
 # This share of its norm makes a Laplacian definite, for a factor or multigrid.
 NUDGE = 1e-8
+
+
+def missing(reason: object) -> NoReturn:
+    """Exit as a driver whose library is missing."""
+    print(f"{sys.executable}: {reason}", file=sys.stderr)
+    sys.exit(MISSING_STATUS)
 
 
 def need(module: str) -> Any:
@@ -20,8 +26,7 @@ def need(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        print(f"{sys.executable}: {error}", file=sys.stderr)
-        sys.exit(MISSING_STATUS)
+        missing(error)
 
 
 np, threadpoolctl = need("numpy"), need("threadpoolctl")
@@ -55,10 +60,18 @@ def array(r: Request, name: str, dtype: str = "float64") -> Array:
 
 def matrix(r: Request) -> Any:
     rowptr, col = array(r, "rowptr", "int64"), array(r, "col", "int32")
-    valued = r.job in ("valued", "smallest", "svd")
+    valued = r.job in ("valued", "smallest", "svd", "factor", "modes")
     val = array(r, "val") if valued else np.ones(len(col))
     shape = len(rowptr) - 1, len(array(r, "x"))
     return sparse.csr_matrix((val, col, rowptr), shape=shape)
+
+
+def mass_matrix(r: Request) -> Any:
+    """Return the mass matrix, or None if there is none."""
+    folder = os.path.join(r.dir, "mass")
+    if not os.path.isdir(folder):
+        return None
+    return matrix(Request(job=r.job, dir=folder))
 
 
 def points(r: Request) -> tuple[Array, Array]:
@@ -164,6 +177,86 @@ def svd(r: Request) -> Job:
     return Job(lambda: linalg.svds(a, r.pairs, r.basis, tol, v0=start), answer)
 
 
+def cholesky(r: Request, a: Any) -> Callable[[], Any]:
+    """Return a call that factors a, in the order that r.library names."""
+    cholmod = need("sksparse.cholmod")
+    if not hasattr(cholmod, "cho_factor"):
+        missing("scikit-sparse is older than 0.5")
+    columns = sparse.csc_array(a.T)  # the same matrix, and no copy
+    return lambda: cholmod.cho_factor(columns, order=r.library)
+
+
+def factor(r: Request) -> Job:
+    factorize, b = cholesky(r, matrix(r)), array(r, "x")
+    return Job(lambda: factorize().solve(b), lambda x: x)
+
+
+def modes_eigsh(r: Request) -> Job:
+    a, mass = matrix(r), mass_matrix(r)
+    factorize = cholesky(r, a)
+    start = np.random.default_rng(1).standard_normal(a.shape[0])
+
+    def run() -> tuple[tuple[Array, Array], int]:
+        f, solves = factorize(), 0
+
+        def solve(b: Array) -> Array:
+            nonlocal solves
+            solves += 1
+            return f.solve(b)
+
+        inverse = linalg.LinearOperator(a.shape, solve, dtype=a.dtype)
+        pairs = linalg.eigsh(a, r.pairs, mass, sigma=0, OPinv=inverse,
+                             ncv=r.basis, tol=r.tol, v0=start)
+        return pairs, solves
+
+    return Job(run, lambda out: rising(out[0]), lambda out: out[1])
+
+
+def modes_slepc(r: Request) -> Job:
+    """Run Krylov-Schur on the inverse, from MUMPS's Cholesky factor."""
+    slepc, petsc = need("slepc4py.SLEPc"), need("petsc4py.PETSc")
+    if not petsc.Sys.hasExternalPackage("mumps"):
+        missing("PETSc was built without MUMPS")
+
+    def convert(m: Any) -> Any:
+        if m is None:
+            return None
+        csr = m.indptr, m.indices, m.data
+        converted = petsc.Mat().createAIJ(m.shape, csr=csr)
+        converted.setOption(petsc.Mat.Option.SPD, True)
+        return converted
+
+    a, mass = convert(matrix(r)), convert(mass_matrix(r))
+    kinds = slepc.EPS.ProblemType
+
+    def run() -> tuple[Array, Array]:
+        eps = slepc.EPS().create()
+        eps.setOperators(a, mass)
+        eps.setProblemType(kinds.HEP if mass is None else kinds.GHEP)
+        eps.setDimensions(r.pairs, r.basis)
+        eps.setTolerances(r.tol)
+        eps.setTarget(0)
+        eps.setWhichEigenpairs(slepc.EPS.Which.TARGET_MAGNITUDE)
+        st = eps.getST()
+        st.setType("sinvert")
+        ksp = st.getKSP()
+        ksp.setType("preonly")
+        pc = ksp.getPC()
+        pc.setType("cholesky")
+        pc.setFactorSolverType("mumps")
+        eps.solve()
+        x = a.createVecRight()
+        values, rows = np.empty(r.pairs), np.empty((r.pairs, x.getSize()))
+        for i in range(r.pairs):
+            values[i] = eps.getEigenpair(i, x).real
+            rows[i] = x.array_r
+        for handle in x, pc, ksp, st, eps:
+            handle.destroy()
+        return values, rows.T
+
+    return Job(run, rising)
+
+
 def lloyd(r: Request) -> Job:
     x, init = points(r)
     model = need("sklearn.cluster").KMeans(
@@ -264,6 +357,11 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("diagonal", "smallest"): lobpcg,
     ("pyamg", "smallest"): lobpcg,
     ("scipy", "svd"): svd,
+    ("amd", "factor"): factor,
+    ("metis", "factor"): factor,
+    ("amd", "modes"): modes_eigsh,
+    ("metis", "modes"): modes_eigsh,
+    ("slepc", "modes"): modes_slepc,
     ("sklearn", "lloyd"): lloyd,
     ("elkan", "lloyd"): lloyd,
     ("sklearn", "distances"): distances,
@@ -275,8 +373,9 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
 
 def about(library: str) -> str:
     """Name the library's version, and the BLAS kernel that is loaded."""
+    names = library, "sksparse", "slepc4py", "petsc4py", "scipy", "numpy"
     parts = [f"{name} {sys.modules[name].__version__}"
-             for name in [library, "scipy", "numpy"] if name in sys.modules]
+             for name in names if name in sys.modules]
     parts += [f"{p['internal_api']} {p['version']} "
               f"({p.get('architecture', 'unknown')} kernel)"
               for p in threadpoolctl.threadpool_info()
