@@ -111,11 +111,12 @@ func (r *refiner) offer(v, gain int32) {
 	r.gain[v] = gain
 	r.offers++
 	o, at := offer{int64(gain)<<32 | int64(r.offers), v}, len(r.heap)
-	heap := append(r.heap, o)
+	r.heap = append(r.heap, o)
+	heap := r.heap
 	for ; at > 0 && heap[(at-1)/2].key < o.key; at = (at - 1) / 2 {
 		heap[at] = heap[(at-1)/2]
 	}
-	heap[at], r.heap = o, heap
+	heap[at] = o
 }
 
 func (r *refiner) pop() offer {

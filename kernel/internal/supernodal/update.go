@@ -108,7 +108,8 @@ func (w *worker) subtract(b *block, local []int32, src *block, p piece, top, bot
 	for r, i := range index {
 		w.rows[r] = local[i]
 	}
-	sum := w.e.Scratch(w.id, len(index), count)
+	sum := w.e.Scratch(w.id, min(w.tallest, band), min(w.tallest, strip))
+	sum.Len, sum.Count, sum.Stride = len(index), count, backend.Stride(len(index))
 	w.downdate(sum, 0, src, top, at, 0)
 	for c, j := range columns {
 		first := max(at+c-top, 0)
