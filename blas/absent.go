@@ -5,7 +5,7 @@ package blas
 import "github.com/scorekernel/scorekernel/internal/backend"
 
 // Paths returns nothing, since this build has no BLAS.
-func Paths() []backend.Primitives { return nil }
+func Paths(...backend.Primitives) []backend.Primitives { return nil }
 
 // Claim has no library to set.
 func Claim() {}

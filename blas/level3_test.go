@@ -16,7 +16,7 @@ func BenchmarkLevel3(b *testing.B) {
 	Claim()
 	for _, shape := range [][3]int{{100, 24, 24}, {300, 48, 48}, {500, 128, 128}, {1000, 256, 256}} {
 		m, n, k := shape[0], shape[1], shape[2]
-		for _, p := range []backend.Primitives{Paths()[0], fallback.Paths()[0]} {
+		for _, p := range []backend.Primitives{Paths(fallback.Paths()...)[0], fallback.Paths()[0]} {
 			c, a, l := random(m+1, n).Rows(1, m+1), random(m+3, k).Rows(3, m+3), random(n, n)
 			for i := range n {
 				clear(l.Vec(i))

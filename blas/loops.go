@@ -11,7 +11,6 @@ import "C"
 import (
 	"unsafe"
 
-	"github.com/scorekernel/scorekernel/fallback"
 	"github.com/scorekernel/scorekernel/internal/backend"
 )
 
@@ -19,11 +18,12 @@ import (
 var _ [unsafe.Sizeof(0)]byte = [8]byte{}
 
 // Paths returns the back end once for each instruction set of its C loops that
-// this CPU has, fastest first.
-func Paths() (paths []backend.Primitives) {
+// this CPU has, fastest first. Each leaves small level-3 work to the assembly of its own
+// instruction set, if that is given.
+func Paths(assembly ...backend.Primitives) (paths []backend.Primitives) {
 	for path := C.sk_best_path(); path >= 0; path-- {
 		l := library{path: path}
-		for _, p := range fallback.Paths() {
+		for _, p := range assembly {
 			if path != portablePath && p.Path() == l.Path() {
 				l.assembly = p
 			}
@@ -35,7 +35,7 @@ func Paths() (paths []backend.Primitives) {
 
 type library struct {
 	path C.int
-	// assembly takes the level-3 work that the library does not. It is nil without SIMD.
+	// assembly takes the level-3 work that the library does not. It may be nil.
 	assembly backend.Level3
 }
 

@@ -36,7 +36,7 @@ type compiled struct{}
 
 // all returns the best path of each back end, the default first.
 func (compiled) all() (all []backend.Primitives) {
-	for _, paths := range [][]backend.Primitives{blas.Paths(), fallback.Paths()} {
+	for _, paths := range [][]backend.Primitives{blas.Paths(fallback.Paths()...), fallback.Paths()} {
 		if len(paths) > 0 {
 			all = append(all, paths[0])
 		}

@@ -22,7 +22,7 @@ type Path struct {
 
 // Paths returns every back end on every instruction set that this CPU has.
 func Paths() (all []Path) {
-	for _, p := range slices.Concat(blas.Paths(), fallback.Paths()) {
+	for _, p := range slices.Concat(blas.Paths(fallback.Paths()...), fallback.Paths()) {
 		all = append(all, Path{backend.As[kernel.Backend](p), p.Path()})
 	}
 	return all
