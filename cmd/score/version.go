@@ -70,7 +70,7 @@ type setup struct {
 type backend struct {
 	Name   string `json:"name"`
 	Detail string `json:"detail"`
-	Calls  string `json:"blas_calls,omitempty"`
+	Calls  string `json:"blas_calls"`
 }
 
 func (j *job) versionCommand() *cobra.Command {
