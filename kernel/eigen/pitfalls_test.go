@@ -142,6 +142,12 @@ func TestSingularMass(t *testing.T) {
 				}
 			}
 		}
+		for seed := range uint64(8) { // a basis of the whole range gathers the most of the null space
+			r := solve(t, a, n/2, eigen.Options{Which: eigen.Smallest, Method: eigen.ShiftInvert, Mass: b, Seed: seed})
+			if !floats.EqualApprox(r.Values, want, 1e-8) {
+				t.Errorf("%s, seed %d: %v", name, seed, r.Values)
+			}
+		}
 		if r := solve(t, a, 2, eigen.Options{Near: true, Shift: (2*want[9] + want[10]) / 3, Mass: b}); !floats.EqualApprox(r.Values, want[9:11], 1e-8) {
 			t.Errorf("%s, near %v: %v", name, want[9], r.Values)
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/projected"
 )
@@ -121,7 +123,10 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 	slices.SortStableFunc(pairs, byDominance)
 	f.compress(pairs)
 	first, slack := f.locked, f.b.Slack
-	f.locked, f.b.Slack = f.size, 0
+	if f.b.Slack = 0; thorough && purify && f.b.B != nil && f.b.Dim < f.b.B.N {
+		err = f.realign(pairs[first:])
+	}
+	f.locked = f.size
 	for i := first; i < f.locked && err == nil; i++ {
 		w := basis.Range(i, i+1)
 		if err = f.b.S.Halted(); err == nil && purify {
@@ -133,4 +138,35 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 	}
 	f.b.Slack = slack
 	return err
+}
+
+// realign purifies the unlocked pairs, which are the basis, and finds them afresh in their
+// span. The null space of a singular B grows in a long decomposition, until its rounding
+// errors in the inner products spoil T.
+func (f *krylov) realign(pairs []ritz) error {
+	product := f.b.V.Vecs(f.size, f.size+1)
+	for i := f.locked; i < f.size; i++ {
+		if err := f.purify(basis.Range(i, i+1), f.size); err != nil {
+			return err
+		}
+		scale, err := f.op.Step(product, f.b.V.Vecs(i, i+1), false)
+		if err != nil {
+			return err
+		}
+		row := f.t[i][f.locked : i+1]
+		f.b.S.Inner(row, f.b.V.Vecs(f.locked, i+1), f.b.Dual(product))
+		floats.Scale(1/scale, row)
+	}
+	width := f.width
+	f.width = 0 // there is no next block
+	fresh, err := f.ritzPairs()
+	if f.width = width; err != nil {
+		return err
+	}
+	slices.SortStableFunc(fresh, byDominance)
+	for i, p := range fresh[f.locked:] {
+		pairs[i].value = p.value
+	}
+	f.compress(fresh)
+	return nil
 }
