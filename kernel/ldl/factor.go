@@ -69,12 +69,10 @@ func (f *Factor) solve(dst, b backend.Strided) error {
 		}
 	}
 	for lo := 0; lo < b.Cols && f.order > 0; lo += f.width {
-		part := func(m backend.Strided) backend.Strided {
-			m.Data, m.Cols = m.Data[lo*m.Across:], min(f.width, m.Cols-lo)
-			return m
-		}
-		err := f.solver.Solve(part(dst), part(b))
-		if !finite(part(dst)) {
+		hi := min(lo+f.width, b.Cols)
+		x := dst.Slice(0, f.order, lo, hi)
+		err := f.solver.Solve(x, b.Slice(0, f.order, lo, hi))
+		if !finite(x) {
 			err = fmt.Errorf("%w in the right-hand side or the solution", kernel.ErrNotFinite)
 		}
 		if err != nil {

@@ -5,8 +5,14 @@ import "slices"
 // compress joins the rows that belong to one node of a mesh. It returns the vertex of each
 // row, or none for a dense one.
 func compress(g Graph) (c *weighted, vertex []int32) {
+	dense := denseFrom(g)
+	for i := range int32(g.Len()) {
+		if len(g.Row(i)) > dense { // only byTwins sets such rows aside
+			return byTwins(g)
+		}
+	}
 	for _, size := range []int{6, 3, 2} {
-		if hasBlocks(g, size) {
+		if g.Len()%size == 0 && hasBlocks(g, size) {
 			return byBlocks(g, size)
 		}
 	}
@@ -17,12 +23,6 @@ func compress(g Graph) (c *weighted, vertex []int32) {
 // of a regular mesh have gaps, where entries cancel.
 func hasBlocks(g Graph, size int) bool {
 	const samples, leastFull = 64, 0.6
-	dense := denseFrom(g)
-	for i := range g.Len() {
-		if g.Len()%size != 0 || g.Ptr[i+1]-g.Ptr[i] > dense {
-			return false
-		}
-	}
 	var entries, blocks int
 	for v, n := 0, g.Len()/size; v < n; v += n/samples | 1 {
 		columns := slices.Clone(g.Col[g.Ptr[v*size]:g.Ptr[(v+1)*size]])
