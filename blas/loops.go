@@ -35,8 +35,8 @@ func Paths(assembly ...backend.Primitives) (paths []backend.Primitives) {
 
 type library struct {
 	path C.int
-	// assembly takes the level-3 work that the library does not. It may be nil.
-	assembly backend.Level3
+	// assembly takes the work on a factor that the library does not. It may be nil.
+	assembly backend.Primitives
 }
 
 const portablePath = C.SK_PORTABLE

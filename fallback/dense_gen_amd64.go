@@ -89,6 +89,46 @@ func tile3AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b
 //go:noescape
 func tile4AVX2(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
 
+// forward1AVX2 substitutes with 1 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward1AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward1AVX2 substitutes with 1 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward1AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward2AVX2 substitutes with 2 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward2AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward2AVX2 substitutes with 2 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward2AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward3AVX2 substitutes with 3 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward3AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward3AVX2 substitutes with 3 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward3AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward4AVX2 substitutes with 4 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward4AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward4AVX2 substitutes with 4 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward4AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
 // combine1AVX512 sets dstᵢ = alpha·dstᵢ + Σⱼ c[i·cStride+j]·vⱼ for i < 1.
 //
 //go:noescape
@@ -178,3 +218,83 @@ func tile7AVX512(c *float64, cStride int, beta float64, a *float64, aStride int,
 //
 //go:noescape
 func tile8AVX512(c *float64, cStride int, beta float64, a *float64, aStride int, b *float64, bStride int, depth int, n int, solve bool)
+
+// forward1AVX512 substitutes with 1 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward1AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward1AVX512 substitutes with 1 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward1AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward2AVX512 substitutes with 2 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward2AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward2AVX512 substitutes with 2 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward2AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward3AVX512 substitutes with 3 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward3AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward3AVX512 substitutes with 3 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward3AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward4AVX512 substitutes with 4 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward4AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward4AVX512 substitutes with 4 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward4AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward5AVX512 substitutes with 5 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward5AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward5AVX512 substitutes with 5 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward5AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward6AVX512 substitutes with 6 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward6AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward6AVX512 substitutes with 6 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward6AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward7AVX512 substitutes with 7 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward7AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward7AVX512 substitutes with 7 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward7AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// forward8AVX512 substitutes with 8 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func forward8AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+
+// backward8AVX512 substitutes with 8 columns: their triangle, unless that is nil, and n rows below it.
+//
+//go:noescape
+func backward8AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)

@@ -3881,6 +3881,716 @@ end:
 	VZEROUPPER
 	RET
 
+// func forward1AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward1AVX2(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), CX
+	MOVLQSX      (CX), CX
+	SHLQ         $0x06, CX
+	ADDQ         AX, CX
+	VMOVUPD      (CX), Y0
+	VMOVUPD      32(CX), Y1
+	MOVQ         triangle+16(FP), CX
+	TESTQ        CX, CX
+	JZ           solved
+	VBROADCASTSD (CX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	MOVQ         columns+8(FP), CX
+	MOVLQSX      (CX), CX
+	SHLQ         $0x06, CX
+	ADDQ         AX, CX
+	VMOVUPD      Y0, (CX)
+	VMOVUPD      Y1, 32(CX)
+
+solved:
+	MOVQ rows+24(FP), DX
+	MOVQ ahead+56(FP), BX
+	MOVQ pace+64(FP), SI
+	SHLQ $0x03, SI
+	MOVQ l+32(FP), CX
+	MOVQ n+48(FP), DI
+	CMPQ DI, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, DI
+	PREFETCHT0   (BX)
+	MOVLQSX      (DX), R8
+	SHLQ         $0x06, R8
+	ADDQ         AX, R8
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (CX), Y4
+	VFNMADD231PD Y0, Y4, Y2
+	VFNMADD231PD Y1, Y4, Y3
+	VMOVUPD      Y2, (R8)
+	VMOVUPD      Y3, 32(R8)
+	ADDQ         $0x00000008, CX
+	ADDQ         $0x04, DX
+	ADDQ         SI, BX
+	CMPQ         DI, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward1AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·backward1AVX2(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Y0
+	VMOVUPD 32(CX), Y1
+	MOVQ    rows+24(FP), DX
+	MOVQ    ahead+56(FP), BX
+	MOVQ    pace+64(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    l+32(FP), CX
+	MOVQ    n+48(FP), DI
+	CMPQ    DI, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, DI
+	PREFETCHT0   (BX)
+	MOVLQSX      (DX), R8
+	SHLQ         $0x06, R8
+	ADDQ         AX, R8
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (CX), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	VFNMADD231PD Y3, Y4, Y1
+	ADDQ         $0x00000008, CX
+	ADDQ         $0x04, DX
+	ADDQ         SI, BX
+	CMPQ         DI, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), CX
+	TESTQ        CX, CX
+	JZ           solved
+	VBROADCASTSD (CX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VZEROUPPER
+	RET
+
+// func forward2AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward2AVX2(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y0
+	VMOVUPD      32(BX), Y1
+	MOVLQSX      4(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      (DX), Y2
+	VMOVUPD      32(DX), Y3
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD (DX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VBROADCASTSD 8(DX), Y4
+	VFNMADD231PD Y0, Y4, Y2
+	VFNMADD231PD Y1, Y4, Y3
+	VBROADCASTSD 8(DX)(CX*1), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	MOVLQSX      4(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      Y2, (DX)
+	VMOVUPD      Y3, 32(DX)
+
+solved:
+	MOVQ rows+24(FP), BX
+	MOVQ ahead+56(FP), SI
+	MOVQ pace+64(FP), DI
+	SHLQ $0x03, DI
+	MOVQ l+32(FP), DX
+	MOVQ n+48(FP), R8
+	CMPQ R8, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	VBROADCASTSD (DX), Y6
+	VFNMADD231PD Y0, Y6, Y4
+	VFNMADD231PD Y1, Y6, Y5
+	VBROADCASTSD (DX)(CX*1), Y6
+	VFNMADD231PD Y2, Y6, Y4
+	VFNMADD231PD Y3, Y6, Y5
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward2AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·backward2AVX2(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), DX
+	MOVLQSX (DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Y0
+	VMOVUPD 32(BX), Y1
+	MOVLQSX 4(DX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD (DX), Y2
+	VMOVUPD 32(DX), Y3
+	MOVQ    rows+24(FP), BX
+	MOVQ    ahead+56(FP), SI
+	MOVQ    pace+64(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    l+32(FP), DX
+	MOVQ    n+48(FP), R8
+	CMPQ    R8, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Y4
+	VMOVUPD      32(R9), Y5
+	VBROADCASTSD (DX), Y6
+	VFNMADD231PD Y4, Y6, Y0
+	VFNMADD231PD Y5, Y6, Y1
+	VBROADCASTSD (DX)(CX*1), Y6
+	VFNMADD231PD Y4, Y6, Y2
+	VFNMADD231PD Y5, Y6, Y3
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD 8(DX)(CX*1), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VBROADCASTSD 8(DX), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	VFNMADD231PD Y3, Y4, Y1
+	VBROADCASTSD (DX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	MOVLQSX 4(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Y2, (CX)
+	VMOVUPD Y3, 32(CX)
+	VZEROUPPER
+	RET
+
+// func forward3AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward3AVX2(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y0
+	VMOVUPD      32(BX), Y1
+	MOVLQSX      4(DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	MOVLQSX      8(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      (DX), Y4
+	VMOVUPD      32(DX), Y5
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD (DX), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VBROADCASTSD 8(DX), Y6
+	VFNMADD231PD Y0, Y6, Y2
+	VFNMADD231PD Y1, Y6, Y3
+	VBROADCASTSD 16(DX), Y6
+	VFNMADD231PD Y0, Y6, Y4
+	VFNMADD231PD Y1, Y6, Y5
+	VBROADCASTSD 8(DX)(CX*1), Y6
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD 16(DX)(CX*1), Y6
+	VFNMADD231PD Y2, Y6, Y4
+	VFNMADD231PD Y3, Y6, Y5
+	VBROADCASTSD 16(DX)(CX*2), Y6
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	MOVLQSX      4(DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Y2, (BX)
+	VMOVUPD      Y3, 32(BX)
+	MOVLQSX      8(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+
+solved:
+	MOVQ rows+24(FP), BX
+	MOVQ ahead+56(FP), SI
+	MOVQ pace+64(FP), DI
+	SHLQ $0x03, DI
+	MOVQ l+32(FP), DX
+	MOVQ n+48(FP), R8
+	CMPQ R8, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VBROADCASTSD (DX), Y8
+	VFNMADD231PD Y0, Y8, Y6
+	VFNMADD231PD Y1, Y8, Y7
+	VBROADCASTSD (DX)(CX*1), Y8
+	VFNMADD231PD Y2, Y8, Y6
+	VFNMADD231PD Y3, Y8, Y7
+	VBROADCASTSD (DX)(CX*2), Y8
+	VFNMADD231PD Y4, Y8, Y6
+	VFNMADD231PD Y5, Y8, Y7
+	VMOVUPD      Y6, (R9)
+	VMOVUPD      Y7, 32(R9)
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward3AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·backward3AVX2(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), DX
+	MOVLQSX (DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Y0
+	VMOVUPD 32(BX), Y1
+	MOVLQSX 4(DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	MOVLQSX 8(DX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD (DX), Y4
+	VMOVUPD 32(DX), Y5
+	MOVQ    rows+24(FP), BX
+	MOVQ    ahead+56(FP), SI
+	MOVQ    pace+64(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    l+32(FP), DX
+	MOVQ    n+48(FP), R8
+	CMPQ    R8, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Y6
+	VMOVUPD      32(R9), Y7
+	VBROADCASTSD (DX), Y8
+	VFNMADD231PD Y6, Y8, Y0
+	VFNMADD231PD Y7, Y8, Y1
+	VBROADCASTSD (DX)(CX*1), Y8
+	VFNMADD231PD Y6, Y8, Y2
+	VFNMADD231PD Y7, Y8, Y3
+	VBROADCASTSD (DX)(CX*2), Y8
+	VFNMADD231PD Y6, Y8, Y4
+	VFNMADD231PD Y7, Y8, Y5
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD 16(DX)(CX*2), Y6
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	VBROADCASTSD 16(DX), Y6
+	VFNMADD231PD Y4, Y6, Y0
+	VFNMADD231PD Y5, Y6, Y1
+	VBROADCASTSD 16(DX)(CX*1), Y6
+	VFNMADD231PD Y4, Y6, Y2
+	VFNMADD231PD Y5, Y6, Y3
+	VBROADCASTSD 8(DX)(CX*1), Y6
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VBROADCASTSD 8(DX), Y6
+	VFNMADD231PD Y2, Y6, Y0
+	VFNMADD231PD Y3, Y6, Y1
+	VBROADCASTSD (DX), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	MOVLQSX 8(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Y4, (CX)
+	VMOVUPD Y5, 32(CX)
+	VZEROUPPER
+	RET
+
+// func forward4AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forward4AVX2(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Y0
+	VMOVUPD      32(SI), Y1
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Y2
+	VMOVUPD      32(SI), Y3
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Y4
+	VMOVUPD      32(SI), Y5
+	MOVLQSX      12(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Y6
+	VMOVUPD      32(BX), Y7
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD 8(BX), Y8
+	VFNMADD231PD Y0, Y8, Y2
+	VFNMADD231PD Y1, Y8, Y3
+	VBROADCASTSD 16(BX), Y8
+	VFNMADD231PD Y0, Y8, Y4
+	VFNMADD231PD Y1, Y8, Y5
+	VBROADCASTSD 24(BX), Y8
+	VFNMADD231PD Y0, Y8, Y6
+	VFNMADD231PD Y1, Y8, Y7
+	VBROADCASTSD 8(BX)(CX*1), Y8
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 16(BX)(CX*1), Y8
+	VFNMADD231PD Y2, Y8, Y4
+	VFNMADD231PD Y3, Y8, Y5
+	VBROADCASTSD 24(BX)(CX*1), Y8
+	VFNMADD231PD Y2, Y8, Y6
+	VFNMADD231PD Y3, Y8, Y7
+	VBROADCASTSD 16(BX)(CX*2), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 24(BX)(CX*2), Y8
+	VFNMADD231PD Y4, Y8, Y6
+	VFNMADD231PD Y5, Y8, Y7
+	VBROADCASTSD 24(BX)(DX*1), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Y2, (SI)
+	VMOVUPD      Y3, 32(SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Y4, (SI)
+	VMOVUPD      Y5, 32(SI)
+	MOVLQSX      12(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Y6, (BX)
+	VMOVUPD      Y7, 32(BX)
+
+solved:
+	MOVQ rows+24(FP), SI
+	MOVQ ahead+56(FP), DI
+	MOVQ pace+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ l+32(FP), BX
+	MOVQ n+48(FP), R9
+	CMPQ R9, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R9
+	PREFETCHT0   (DI)
+	MOVLQSX      (SI), R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
+	VBROADCASTSD (BX), Y10
+	VFNMADD231PD Y0, Y10, Y8
+	VFNMADD231PD Y1, Y10, Y9
+	VBROADCASTSD (BX)(CX*1), Y10
+	VFNMADD231PD Y2, Y10, Y8
+	VFNMADD231PD Y3, Y10, Y9
+	VBROADCASTSD (BX)(CX*2), Y10
+	VFNMADD231PD Y4, Y10, Y8
+	VFNMADD231PD Y5, Y10, Y9
+	VBROADCASTSD (BX)(DX*1), Y10
+	VFNMADD231PD Y6, Y10, Y8
+	VFNMADD231PD Y7, Y10, Y9
+	VMOVUPD      Y8, (R10)
+	VMOVUPD      Y9, 32(R10)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x04, SI
+	ADDQ         R8, DI
+	CMPQ         R9, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward4AVX2(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·backward4AVX2(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Y2
+	VMOVUPD 32(SI), Y3
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Y4
+	VMOVUPD 32(SI), Y5
+	MOVLQSX 12(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Y6
+	VMOVUPD 32(BX), Y7
+	MOVQ    rows+24(FP), SI
+	MOVQ    ahead+56(FP), DI
+	MOVQ    pace+64(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    l+32(FP), BX
+	MOVQ    n+48(FP), R9
+	CMPQ    R9, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R9
+	PREFETCHT0   (DI)
+	MOVLQSX      (SI), R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VMOVUPD      (R10), Y8
+	VMOVUPD      32(R10), Y9
+	VBROADCASTSD (BX), Y10
+	VFNMADD231PD Y8, Y10, Y0
+	VFNMADD231PD Y9, Y10, Y1
+	VBROADCASTSD (BX)(CX*1), Y10
+	VFNMADD231PD Y8, Y10, Y2
+	VFNMADD231PD Y9, Y10, Y3
+	VBROADCASTSD (BX)(CX*2), Y10
+	VFNMADD231PD Y8, Y10, Y4
+	VFNMADD231PD Y9, Y10, Y5
+	VBROADCASTSD (BX)(DX*1), Y10
+	VFNMADD231PD Y8, Y10, Y6
+	VFNMADD231PD Y9, Y10, Y7
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x04, SI
+	ADDQ         R8, DI
+	CMPQ         R9, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	VBROADCASTSD 24(BX)(DX*1), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VBROADCASTSD 24(BX), Y8
+	VFNMADD231PD Y6, Y8, Y0
+	VFNMADD231PD Y7, Y8, Y1
+	VBROADCASTSD 24(BX)(CX*1), Y8
+	VFNMADD231PD Y6, Y8, Y2
+	VFNMADD231PD Y7, Y8, Y3
+	VBROADCASTSD 24(BX)(CX*2), Y8
+	VFNMADD231PD Y6, Y8, Y4
+	VFNMADD231PD Y7, Y8, Y5
+	VBROADCASTSD 16(BX)(CX*2), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 16(BX), Y8
+	VFNMADD231PD Y4, Y8, Y0
+	VFNMADD231PD Y5, Y8, Y1
+	VBROADCASTSD 16(BX)(CX*1), Y8
+	VFNMADD231PD Y4, Y8, Y2
+	VFNMADD231PD Y5, Y8, Y3
+	VBROADCASTSD 8(BX)(CX*1), Y8
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 8(BX), Y8
+	VFNMADD231PD Y2, Y8, Y0
+	VFNMADD231PD Y3, Y8, Y1
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y2, (DX)
+	VMOVUPD Y3, 32(DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Y4, (DX)
+	VMOVUPD Y5, 32(DX)
+	MOVLQSX 12(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Y6, (CX)
+	VMOVUPD Y7, 32(CX)
+	VZEROUPPER
+	RET
+
 // func combine1AVX512(dst *float64, dstStride int, alpha float64, v *float64, stride int, count int, c *float64, cStride int, n int, ahead int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·combine1AVX512(SB), NOSPLIT, $0-80
@@ -10249,5 +10959,1871 @@ maskedStore:
 	ADDQ    $0x00000040, CX
 
 end:
+	VZEROUPPER
+	RET
+
+// func forward1AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward1AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), CX
+	MOVLQSX      (CX), CX
+	SHLQ         $0x06, CX
+	ADDQ         AX, CX
+	VMOVUPD      (CX), Z0
+	MOVQ         triangle+16(FP), CX
+	TESTQ        CX, CX
+	JZ           solved
+	VBROADCASTSD (CX), Z1
+	VMULPD       Z1, Z0, Z0
+	MOVQ         columns+8(FP), CX
+	MOVLQSX      (CX), CX
+	SHLQ         $0x06, CX
+	ADDQ         AX, CX
+	VMOVUPD      Z0, (CX)
+
+solved:
+	MOVQ rows+24(FP), DX
+	MOVQ ahead+56(FP), BX
+	MOVQ pace+64(FP), SI
+	SHLQ $0x03, SI
+	MOVQ l+32(FP), CX
+	MOVQ n+48(FP), DI
+	CMPQ DI, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, DI
+	PREFETCHT0   (BX)
+	MOVLQSX      (DX), R8
+	SHLQ         $0x06, R8
+	ADDQ         AX, R8
+	VMOVUPD      (R8), Z1
+	VBROADCASTSD (CX), Z2
+	VFNMADD231PD Z0, Z2, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $0x00000008, CX
+	ADDQ         $0x04, DX
+	ADDQ         SI, BX
+	CMPQ         DI, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward1AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward1AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD (CX), Z0
+	MOVQ    rows+24(FP), DX
+	MOVQ    ahead+56(FP), BX
+	MOVQ    pace+64(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    l+32(FP), CX
+	MOVQ    n+48(FP), DI
+	CMPQ    DI, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, DI
+	PREFETCHT0   (BX)
+	MOVLQSX      (DX), R8
+	SHLQ         $0x06, R8
+	ADDQ         AX, R8
+	VMOVUPD      (R8), Z1
+	VBROADCASTSD (CX), Z2
+	VFNMADD231PD Z1, Z2, Z0
+	ADDQ         $0x00000008, CX
+	ADDQ         $0x04, DX
+	ADDQ         SI, BX
+	CMPQ         DI, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), CX
+	TESTQ        CX, CX
+	JZ           solved
+	VBROADCASTSD (CX), Z1
+	VMULPD       Z1, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z0, (CX)
+	VZEROUPPER
+	RET
+
+// func forward2AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward2AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z0
+	MOVLQSX      4(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      (DX), Z1
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD (DX), Z2
+	VMULPD       Z2, Z0, Z0
+	VBROADCASTSD 8(DX), Z2
+	VFNMADD231PD Z0, Z2, Z1
+	VBROADCASTSD 8(DX)(CX*1), Z2
+	VMULPD       Z2, Z1, Z1
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	MOVLQSX      4(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      Z1, (DX)
+
+solved:
+	MOVQ rows+24(FP), BX
+	MOVQ ahead+56(FP), SI
+	MOVQ pace+64(FP), DI
+	SHLQ $0x03, DI
+	MOVQ l+32(FP), DX
+	MOVQ n+48(FP), R8
+	CMPQ R8, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Z2
+	VBROADCASTSD (DX), Z3
+	VFNMADD231PD Z0, Z3, Z2
+	VBROADCASTSD (DX)(CX*1), Z3
+	VFNMADD231PD Z1, Z3, Z2
+	VMOVUPD      Z2, (R9)
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward2AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward2AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), DX
+	MOVLQSX (DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z0
+	MOVLQSX 4(DX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD (DX), Z1
+	MOVQ    rows+24(FP), BX
+	MOVQ    ahead+56(FP), SI
+	MOVQ    pace+64(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    l+32(FP), DX
+	MOVQ    n+48(FP), R8
+	CMPQ    R8, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Z2
+	VBROADCASTSD (DX), Z3
+	VFNMADD231PD Z2, Z3, Z0
+	VBROADCASTSD (DX)(CX*1), Z3
+	VFNMADD231PD Z2, Z3, Z1
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD 8(DX)(CX*1), Z2
+	VMULPD       Z2, Z1, Z1
+	VBROADCASTSD 8(DX), Z2
+	VFNMADD231PD Z1, Z2, Z0
+	VBROADCASTSD (DX), Z2
+	VMULPD       Z2, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z1, (CX)
+	VZEROUPPER
+	RET
+
+// func forward3AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward3AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z0
+	MOVLQSX      4(DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z1
+	MOVLQSX      8(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      (DX), Z2
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD (DX), Z3
+	VMULPD       Z3, Z0, Z0
+	VBROADCASTSD 8(DX), Z3
+	VFNMADD231PD Z0, Z3, Z1
+	VBROADCASTSD 16(DX), Z3
+	VFNMADD231PD Z0, Z3, Z2
+	VBROADCASTSD 8(DX)(CX*1), Z3
+	VMULPD       Z3, Z1, Z1
+	VBROADCASTSD 16(DX)(CX*1), Z3
+	VFNMADD231PD Z1, Z3, Z2
+	VBROADCASTSD 16(DX)(CX*2), Z3
+	VMULPD       Z3, Z2, Z2
+	MOVQ         columns+8(FP), DX
+	MOVLQSX      (DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z0, (BX)
+	MOVLQSX      4(DX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z1, (BX)
+	MOVLQSX      8(DX), DX
+	SHLQ         $0x06, DX
+	ADDQ         AX, DX
+	VMOVUPD      Z2, (DX)
+
+solved:
+	MOVQ rows+24(FP), BX
+	MOVQ ahead+56(FP), SI
+	MOVQ pace+64(FP), DI
+	SHLQ $0x03, DI
+	MOVQ l+32(FP), DX
+	MOVQ n+48(FP), R8
+	CMPQ R8, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Z3
+	VBROADCASTSD (DX), Z4
+	VFNMADD231PD Z0, Z4, Z3
+	VBROADCASTSD (DX)(CX*1), Z4
+	VFNMADD231PD Z1, Z4, Z3
+	VBROADCASTSD (DX)(CX*2), Z4
+	VFNMADD231PD Z2, Z4, Z3
+	VMOVUPD      Z3, (R9)
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward3AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward3AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    columns+8(FP), DX
+	MOVLQSX (DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z0
+	MOVLQSX 4(DX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z1
+	MOVLQSX 8(DX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD (DX), Z2
+	MOVQ    rows+24(FP), BX
+	MOVQ    ahead+56(FP), SI
+	MOVQ    pace+64(FP), DI
+	SHLQ    $0x03, DI
+	MOVQ    l+32(FP), DX
+	MOVQ    n+48(FP), R8
+	CMPQ    R8, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R8
+	PREFETCHT0   (SI)
+	MOVLQSX      (BX), R9
+	SHLQ         $0x06, R9
+	ADDQ         AX, R9
+	VMOVUPD      (R9), Z3
+	VBROADCASTSD (DX), Z4
+	VFNMADD231PD Z3, Z4, Z0
+	VBROADCASTSD (DX)(CX*1), Z4
+	VFNMADD231PD Z3, Z4, Z1
+	VBROADCASTSD (DX)(CX*2), Z4
+	VFNMADD231PD Z3, Z4, Z2
+	ADDQ         $0x00000008, DX
+	ADDQ         $0x04, BX
+	ADDQ         DI, SI
+	CMPQ         R8, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), DX
+	TESTQ        DX, DX
+	JZ           solved
+	VBROADCASTSD 16(DX)(CX*2), Z3
+	VMULPD       Z3, Z2, Z2
+	VBROADCASTSD 16(DX), Z3
+	VFNMADD231PD Z2, Z3, Z0
+	VBROADCASTSD 16(DX)(CX*1), Z3
+	VFNMADD231PD Z2, Z3, Z1
+	VBROADCASTSD 8(DX)(CX*1), Z3
+	VMULPD       Z3, Z1, Z1
+	VBROADCASTSD 8(DX), Z3
+	VFNMADD231PD Z1, Z3, Z0
+	VBROADCASTSD (DX), Z3
+	VMULPD       Z3, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z2, (CX)
+	VZEROUPPER
+	RET
+
+// func forward4AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward4AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z0
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z1
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z2
+	MOVLQSX      12(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z3
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	VBROADCASTSD (BX), Z4
+	VMULPD       Z4, Z0, Z0
+	VBROADCASTSD 8(BX), Z4
+	VFNMADD231PD Z0, Z4, Z1
+	VBROADCASTSD 16(BX), Z4
+	VFNMADD231PD Z0, Z4, Z2
+	VBROADCASTSD 24(BX), Z4
+	VFNMADD231PD Z0, Z4, Z3
+	VBROADCASTSD 8(BX)(CX*1), Z4
+	VMULPD       Z4, Z1, Z1
+	VBROADCASTSD 16(BX)(CX*1), Z4
+	VFNMADD231PD Z1, Z4, Z2
+	VBROADCASTSD 24(BX)(CX*1), Z4
+	VFNMADD231PD Z1, Z4, Z3
+	VBROADCASTSD 16(BX)(CX*2), Z4
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 24(BX)(CX*2), Z4
+	VFNMADD231PD Z2, Z4, Z3
+	VBROADCASTSD 24(BX)(DX*1), Z4
+	VMULPD       Z4, Z3, Z3
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z1, (SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      12(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z3, (BX)
+
+solved:
+	MOVQ rows+24(FP), SI
+	MOVQ ahead+56(FP), DI
+	MOVQ pace+64(FP), R8
+	SHLQ $0x03, R8
+	MOVQ l+32(FP), BX
+	MOVQ n+48(FP), R9
+	CMPQ R9, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R9
+	PREFETCHT0   (DI)
+	MOVLQSX      (SI), R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VMOVUPD      (R10), Z4
+	VBROADCASTSD (BX), Z5
+	VFNMADD231PD Z0, Z5, Z4
+	VBROADCASTSD (BX)(CX*1), Z5
+	VFNMADD231PD Z1, Z5, Z4
+	VBROADCASTSD (BX)(CX*2), Z5
+	VFNMADD231PD Z2, Z5, Z4
+	VBROADCASTSD (BX)(DX*1), Z5
+	VFNMADD231PD Z3, Z5, Z4
+	VMOVUPD      Z4, (R10)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x04, SI
+	ADDQ         R8, DI
+	CMPQ         R9, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward4AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward4AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z0
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z1
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z2
+	MOVLQSX 12(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z3
+	MOVQ    rows+24(FP), SI
+	MOVQ    ahead+56(FP), DI
+	MOVQ    pace+64(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    l+32(FP), BX
+	MOVQ    n+48(FP), R9
+	CMPQ    R9, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R9
+	PREFETCHT0   (DI)
+	MOVLQSX      (SI), R10
+	SHLQ         $0x06, R10
+	ADDQ         AX, R10
+	VMOVUPD      (R10), Z4
+	VBROADCASTSD (BX), Z5
+	VFNMADD231PD Z4, Z5, Z0
+	VBROADCASTSD (BX)(CX*1), Z5
+	VFNMADD231PD Z4, Z5, Z1
+	VBROADCASTSD (BX)(CX*2), Z5
+	VFNMADD231PD Z4, Z5, Z2
+	VBROADCASTSD (BX)(DX*1), Z5
+	VFNMADD231PD Z4, Z5, Z3
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x04, SI
+	ADDQ         R8, DI
+	CMPQ         R9, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	VBROADCASTSD 24(BX)(DX*1), Z4
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD 24(BX), Z4
+	VFNMADD231PD Z3, Z4, Z0
+	VBROADCASTSD 24(BX)(CX*1), Z4
+	VFNMADD231PD Z3, Z4, Z1
+	VBROADCASTSD 24(BX)(CX*2), Z4
+	VFNMADD231PD Z3, Z4, Z2
+	VBROADCASTSD 16(BX)(CX*2), Z4
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 16(BX), Z4
+	VFNMADD231PD Z2, Z4, Z0
+	VBROADCASTSD 16(BX)(CX*1), Z4
+	VFNMADD231PD Z2, Z4, Z1
+	VBROADCASTSD 8(BX)(CX*1), Z4
+	VMULPD       Z4, Z1, Z1
+	VBROADCASTSD 8(BX), Z4
+	VFNMADD231PD Z1, Z4, Z0
+	VBROADCASTSD (BX), Z4
+	VMULPD       Z4, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z2, (DX)
+	MOVLQSX 12(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z3, (CX)
+	VZEROUPPER
+	RET
+
+// func forward5AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward5AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z0
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z1
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z2
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z3
+	MOVLQSX      16(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z4
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD (BX), Z5
+	VMULPD       Z5, Z0, Z0
+	VBROADCASTSD 8(BX), Z5
+	VFNMADD231PD Z0, Z5, Z1
+	VBROADCASTSD 16(BX), Z5
+	VFNMADD231PD Z0, Z5, Z2
+	VBROADCASTSD 24(BX), Z5
+	VFNMADD231PD Z0, Z5, Z3
+	VBROADCASTSD 32(BX), Z5
+	VFNMADD231PD Z0, Z5, Z4
+	VBROADCASTSD 8(BX)(CX*1), Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD 16(BX)(CX*1), Z5
+	VFNMADD231PD Z1, Z5, Z2
+	VBROADCASTSD 24(BX)(CX*1), Z5
+	VFNMADD231PD Z1, Z5, Z3
+	VBROADCASTSD 32(BX)(CX*1), Z5
+	VFNMADD231PD Z1, Z5, Z4
+	VBROADCASTSD 16(BX)(CX*2), Z5
+	VMULPD       Z5, Z2, Z2
+	VBROADCASTSD 24(BX)(CX*2), Z5
+	VFNMADD231PD Z2, Z5, Z3
+	VBROADCASTSD 32(BX)(CX*2), Z5
+	VFNMADD231PD Z2, Z5, Z4
+	VBROADCASTSD 24(BX)(DX*1), Z5
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 32(BX)(DX*1), Z5
+	VFNMADD231PD Z3, Z5, Z4
+	VBROADCASTSD 32(SI), Z5
+	VMULPD       Z5, Z4, Z4
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z1, (SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z3, (SI)
+	MOVLQSX      16(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z4, (BX)
+
+solved:
+	MOVQ rows+24(FP), DI
+	MOVQ ahead+56(FP), R8
+	MOVQ pace+64(FP), R9
+	SHLQ $0x03, R9
+	MOVQ l+32(FP), BX
+	LEAQ (BX)(CX*4), SI
+	MOVQ n+48(FP), R10
+	CMPQ R10, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z5
+	VBROADCASTSD (BX), Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VBROADCASTSD (BX)(CX*1), Z6
+	VFNMADD231PD Z1, Z6, Z5
+	VBROADCASTSD (BX)(CX*2), Z6
+	VFNMADD231PD Z2, Z6, Z5
+	VBROADCASTSD (BX)(DX*1), Z6
+	VFNMADD231PD Z3, Z6, Z5
+	VBROADCASTSD (SI), Z6
+	VFNMADD231PD Z4, Z6, Z5
+	VMOVUPD      Z5, (R11)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward5AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward5AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z0
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z1
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z2
+	MOVLQSX 12(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z3
+	MOVLQSX 16(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z4
+	MOVQ    rows+24(FP), DI
+	MOVQ    ahead+56(FP), R8
+	MOVQ    pace+64(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    l+32(FP), BX
+	LEAQ    (BX)(CX*4), SI
+	MOVQ    n+48(FP), R10
+	CMPQ    R10, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z5
+	VBROADCASTSD (BX), Z6
+	VFNMADD231PD Z5, Z6, Z0
+	VBROADCASTSD (BX)(CX*1), Z6
+	VFNMADD231PD Z5, Z6, Z1
+	VBROADCASTSD (BX)(CX*2), Z6
+	VFNMADD231PD Z5, Z6, Z2
+	VBROADCASTSD (BX)(DX*1), Z6
+	VFNMADD231PD Z5, Z6, Z3
+	VBROADCASTSD (SI), Z6
+	VFNMADD231PD Z5, Z6, Z4
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD 32(SI), Z5
+	VMULPD       Z5, Z4, Z4
+	VBROADCASTSD 32(BX), Z5
+	VFNMADD231PD Z4, Z5, Z0
+	VBROADCASTSD 32(BX)(CX*1), Z5
+	VFNMADD231PD Z4, Z5, Z1
+	VBROADCASTSD 32(BX)(CX*2), Z5
+	VFNMADD231PD Z4, Z5, Z2
+	VBROADCASTSD 32(BX)(DX*1), Z5
+	VFNMADD231PD Z4, Z5, Z3
+	VBROADCASTSD 24(BX)(DX*1), Z5
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 24(BX), Z5
+	VFNMADD231PD Z3, Z5, Z0
+	VBROADCASTSD 24(BX)(CX*1), Z5
+	VFNMADD231PD Z3, Z5, Z1
+	VBROADCASTSD 24(BX)(CX*2), Z5
+	VFNMADD231PD Z3, Z5, Z2
+	VBROADCASTSD 16(BX)(CX*2), Z5
+	VMULPD       Z5, Z2, Z2
+	VBROADCASTSD 16(BX), Z5
+	VFNMADD231PD Z2, Z5, Z0
+	VBROADCASTSD 16(BX)(CX*1), Z5
+	VFNMADD231PD Z2, Z5, Z1
+	VBROADCASTSD 8(BX)(CX*1), Z5
+	VMULPD       Z5, Z1, Z1
+	VBROADCASTSD 8(BX), Z5
+	VFNMADD231PD Z1, Z5, Z0
+	VBROADCASTSD (BX), Z5
+	VMULPD       Z5, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z2, (DX)
+	MOVLQSX 12(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z3, (DX)
+	MOVLQSX 16(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z4, (CX)
+	VZEROUPPER
+	RET
+
+// func forward6AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward6AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z0
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z1
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z2
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z3
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z4
+	MOVLQSX      20(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z5
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD (BX), Z6
+	VMULPD       Z6, Z0, Z0
+	VBROADCASTSD 8(BX), Z6
+	VFNMADD231PD Z0, Z6, Z1
+	VBROADCASTSD 16(BX), Z6
+	VFNMADD231PD Z0, Z6, Z2
+	VBROADCASTSD 24(BX), Z6
+	VFNMADD231PD Z0, Z6, Z3
+	VBROADCASTSD 32(BX), Z6
+	VFNMADD231PD Z0, Z6, Z4
+	VBROADCASTSD 40(BX), Z6
+	VFNMADD231PD Z0, Z6, Z5
+	VBROADCASTSD 8(BX)(CX*1), Z6
+	VMULPD       Z6, Z1, Z1
+	VBROADCASTSD 16(BX)(CX*1), Z6
+	VFNMADD231PD Z1, Z6, Z2
+	VBROADCASTSD 24(BX)(CX*1), Z6
+	VFNMADD231PD Z1, Z6, Z3
+	VBROADCASTSD 32(BX)(CX*1), Z6
+	VFNMADD231PD Z1, Z6, Z4
+	VBROADCASTSD 40(BX)(CX*1), Z6
+	VFNMADD231PD Z1, Z6, Z5
+	VBROADCASTSD 16(BX)(CX*2), Z6
+	VMULPD       Z6, Z2, Z2
+	VBROADCASTSD 24(BX)(CX*2), Z6
+	VFNMADD231PD Z2, Z6, Z3
+	VBROADCASTSD 32(BX)(CX*2), Z6
+	VFNMADD231PD Z2, Z6, Z4
+	VBROADCASTSD 40(BX)(CX*2), Z6
+	VFNMADD231PD Z2, Z6, Z5
+	VBROADCASTSD 24(BX)(DX*1), Z6
+	VMULPD       Z6, Z3, Z3
+	VBROADCASTSD 32(BX)(DX*1), Z6
+	VFNMADD231PD Z3, Z6, Z4
+	VBROADCASTSD 40(BX)(DX*1), Z6
+	VFNMADD231PD Z3, Z6, Z5
+	VBROADCASTSD 32(SI), Z6
+	VMULPD       Z6, Z4, Z4
+	VBROADCASTSD 40(SI), Z6
+	VFNMADD231PD Z4, Z6, Z5
+	VBROADCASTSD 40(SI)(CX*1), Z6
+	VMULPD       Z6, Z5, Z5
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z1, (SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z3, (SI)
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z4, (SI)
+	MOVLQSX      20(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z5, (BX)
+
+solved:
+	MOVQ rows+24(FP), DI
+	MOVQ ahead+56(FP), R8
+	MOVQ pace+64(FP), R9
+	SHLQ $0x03, R9
+	MOVQ l+32(FP), BX
+	LEAQ (BX)(CX*4), SI
+	MOVQ n+48(FP), R10
+	CMPQ R10, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z6
+	VBROADCASTSD (BX), Z7
+	VFNMADD231PD Z0, Z7, Z6
+	VBROADCASTSD (BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z6
+	VBROADCASTSD (BX)(CX*2), Z7
+	VFNMADD231PD Z2, Z7, Z6
+	VBROADCASTSD (BX)(DX*1), Z7
+	VFNMADD231PD Z3, Z7, Z6
+	VBROADCASTSD (SI), Z7
+	VFNMADD231PD Z4, Z7, Z6
+	VBROADCASTSD (SI)(CX*1), Z7
+	VFNMADD231PD Z5, Z7, Z6
+	VMOVUPD      Z6, (R11)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward6AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward6AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z0
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z1
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z2
+	MOVLQSX 12(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z3
+	MOVLQSX 16(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z4
+	MOVLQSX 20(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z5
+	MOVQ    rows+24(FP), DI
+	MOVQ    ahead+56(FP), R8
+	MOVQ    pace+64(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    l+32(FP), BX
+	LEAQ    (BX)(CX*4), SI
+	MOVQ    n+48(FP), R10
+	CMPQ    R10, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z6
+	VBROADCASTSD (BX), Z7
+	VFNMADD231PD Z6, Z7, Z0
+	VBROADCASTSD (BX)(CX*1), Z7
+	VFNMADD231PD Z6, Z7, Z1
+	VBROADCASTSD (BX)(CX*2), Z7
+	VFNMADD231PD Z6, Z7, Z2
+	VBROADCASTSD (BX)(DX*1), Z7
+	VFNMADD231PD Z6, Z7, Z3
+	VBROADCASTSD (SI), Z7
+	VFNMADD231PD Z6, Z7, Z4
+	VBROADCASTSD (SI)(CX*1), Z7
+	VFNMADD231PD Z6, Z7, Z5
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD 40(SI)(CX*1), Z6
+	VMULPD       Z6, Z5, Z5
+	VBROADCASTSD 40(BX), Z6
+	VFNMADD231PD Z5, Z6, Z0
+	VBROADCASTSD 40(BX)(CX*1), Z6
+	VFNMADD231PD Z5, Z6, Z1
+	VBROADCASTSD 40(BX)(CX*2), Z6
+	VFNMADD231PD Z5, Z6, Z2
+	VBROADCASTSD 40(BX)(DX*1), Z6
+	VFNMADD231PD Z5, Z6, Z3
+	VBROADCASTSD 40(SI), Z6
+	VFNMADD231PD Z5, Z6, Z4
+	VBROADCASTSD 32(SI), Z6
+	VMULPD       Z6, Z4, Z4
+	VBROADCASTSD 32(BX), Z6
+	VFNMADD231PD Z4, Z6, Z0
+	VBROADCASTSD 32(BX)(CX*1), Z6
+	VFNMADD231PD Z4, Z6, Z1
+	VBROADCASTSD 32(BX)(CX*2), Z6
+	VFNMADD231PD Z4, Z6, Z2
+	VBROADCASTSD 32(BX)(DX*1), Z6
+	VFNMADD231PD Z4, Z6, Z3
+	VBROADCASTSD 24(BX)(DX*1), Z6
+	VMULPD       Z6, Z3, Z3
+	VBROADCASTSD 24(BX), Z6
+	VFNMADD231PD Z3, Z6, Z0
+	VBROADCASTSD 24(BX)(CX*1), Z6
+	VFNMADD231PD Z3, Z6, Z1
+	VBROADCASTSD 24(BX)(CX*2), Z6
+	VFNMADD231PD Z3, Z6, Z2
+	VBROADCASTSD 16(BX)(CX*2), Z6
+	VMULPD       Z6, Z2, Z2
+	VBROADCASTSD 16(BX), Z6
+	VFNMADD231PD Z2, Z6, Z0
+	VBROADCASTSD 16(BX)(CX*1), Z6
+	VFNMADD231PD Z2, Z6, Z1
+	VBROADCASTSD 8(BX)(CX*1), Z6
+	VMULPD       Z6, Z1, Z1
+	VBROADCASTSD 8(BX), Z6
+	VFNMADD231PD Z1, Z6, Z0
+	VBROADCASTSD (BX), Z6
+	VMULPD       Z6, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z2, (DX)
+	MOVLQSX 12(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z3, (DX)
+	MOVLQSX 16(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z4, (DX)
+	MOVLQSX 20(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z5, (CX)
+	VZEROUPPER
+	RET
+
+// func forward7AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward7AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z0
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z1
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z2
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z3
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z4
+	MOVLQSX      20(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z5
+	MOVLQSX      24(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z6
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD (BX), Z7
+	VMULPD       Z7, Z0, Z0
+	VBROADCASTSD 8(BX), Z7
+	VFNMADD231PD Z0, Z7, Z1
+	VBROADCASTSD 16(BX), Z7
+	VFNMADD231PD Z0, Z7, Z2
+	VBROADCASTSD 24(BX), Z7
+	VFNMADD231PD Z0, Z7, Z3
+	VBROADCASTSD 32(BX), Z7
+	VFNMADD231PD Z0, Z7, Z4
+	VBROADCASTSD 40(BX), Z7
+	VFNMADD231PD Z0, Z7, Z5
+	VBROADCASTSD 48(BX), Z7
+	VFNMADD231PD Z0, Z7, Z6
+	VBROADCASTSD 8(BX)(CX*1), Z7
+	VMULPD       Z7, Z1, Z1
+	VBROADCASTSD 16(BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z2
+	VBROADCASTSD 24(BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z3
+	VBROADCASTSD 32(BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z4
+	VBROADCASTSD 40(BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z5
+	VBROADCASTSD 48(BX)(CX*1), Z7
+	VFNMADD231PD Z1, Z7, Z6
+	VBROADCASTSD 16(BX)(CX*2), Z7
+	VMULPD       Z7, Z2, Z2
+	VBROADCASTSD 24(BX)(CX*2), Z7
+	VFNMADD231PD Z2, Z7, Z3
+	VBROADCASTSD 32(BX)(CX*2), Z7
+	VFNMADD231PD Z2, Z7, Z4
+	VBROADCASTSD 40(BX)(CX*2), Z7
+	VFNMADD231PD Z2, Z7, Z5
+	VBROADCASTSD 48(BX)(CX*2), Z7
+	VFNMADD231PD Z2, Z7, Z6
+	VBROADCASTSD 24(BX)(DX*1), Z7
+	VMULPD       Z7, Z3, Z3
+	VBROADCASTSD 32(BX)(DX*1), Z7
+	VFNMADD231PD Z3, Z7, Z4
+	VBROADCASTSD 40(BX)(DX*1), Z7
+	VFNMADD231PD Z3, Z7, Z5
+	VBROADCASTSD 48(BX)(DX*1), Z7
+	VFNMADD231PD Z3, Z7, Z6
+	VBROADCASTSD 32(SI), Z7
+	VMULPD       Z7, Z4, Z4
+	VBROADCASTSD 40(SI), Z7
+	VFNMADD231PD Z4, Z7, Z5
+	VBROADCASTSD 48(SI), Z7
+	VFNMADD231PD Z4, Z7, Z6
+	VBROADCASTSD 40(SI)(CX*1), Z7
+	VMULPD       Z7, Z5, Z5
+	VBROADCASTSD 48(SI)(CX*1), Z7
+	VFNMADD231PD Z5, Z7, Z6
+	VBROADCASTSD 48(SI)(CX*2), Z7
+	VMULPD       Z7, Z6, Z6
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z1, (SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z3, (SI)
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z4, (SI)
+	MOVLQSX      20(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z5, (SI)
+	MOVLQSX      24(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z6, (BX)
+
+solved:
+	MOVQ rows+24(FP), DI
+	MOVQ ahead+56(FP), R8
+	MOVQ pace+64(FP), R9
+	SHLQ $0x03, R9
+	MOVQ l+32(FP), BX
+	LEAQ (BX)(CX*4), SI
+	MOVQ n+48(FP), R10
+	CMPQ R10, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z7
+	VBROADCASTSD (BX), Z8
+	VFNMADD231PD Z0, Z8, Z7
+	VBROADCASTSD (BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z7
+	VBROADCASTSD (BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z7
+	VBROADCASTSD (BX)(DX*1), Z8
+	VFNMADD231PD Z3, Z8, Z7
+	VBROADCASTSD (SI), Z8
+	VFNMADD231PD Z4, Z8, Z7
+	VBROADCASTSD (SI)(CX*1), Z8
+	VFNMADD231PD Z5, Z8, Z7
+	VBROADCASTSD (SI)(CX*2), Z8
+	VFNMADD231PD Z6, Z8, Z7
+	VMOVUPD      Z7, (R11)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward7AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward7AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z0
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z1
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z2
+	MOVLQSX 12(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z3
+	MOVLQSX 16(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z4
+	MOVLQSX 20(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z5
+	MOVLQSX 24(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z6
+	MOVQ    rows+24(FP), DI
+	MOVQ    ahead+56(FP), R8
+	MOVQ    pace+64(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    l+32(FP), BX
+	LEAQ    (BX)(CX*4), SI
+	MOVQ    n+48(FP), R10
+	CMPQ    R10, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z7
+	VBROADCASTSD (BX), Z8
+	VFNMADD231PD Z7, Z8, Z0
+	VBROADCASTSD (BX)(CX*1), Z8
+	VFNMADD231PD Z7, Z8, Z1
+	VBROADCASTSD (BX)(CX*2), Z8
+	VFNMADD231PD Z7, Z8, Z2
+	VBROADCASTSD (BX)(DX*1), Z8
+	VFNMADD231PD Z7, Z8, Z3
+	VBROADCASTSD (SI), Z8
+	VFNMADD231PD Z7, Z8, Z4
+	VBROADCASTSD (SI)(CX*1), Z8
+	VFNMADD231PD Z7, Z8, Z5
+	VBROADCASTSD (SI)(CX*2), Z8
+	VFNMADD231PD Z7, Z8, Z6
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD 48(SI)(CX*2), Z7
+	VMULPD       Z7, Z6, Z6
+	VBROADCASTSD 48(BX), Z7
+	VFNMADD231PD Z6, Z7, Z0
+	VBROADCASTSD 48(BX)(CX*1), Z7
+	VFNMADD231PD Z6, Z7, Z1
+	VBROADCASTSD 48(BX)(CX*2), Z7
+	VFNMADD231PD Z6, Z7, Z2
+	VBROADCASTSD 48(BX)(DX*1), Z7
+	VFNMADD231PD Z6, Z7, Z3
+	VBROADCASTSD 48(SI), Z7
+	VFNMADD231PD Z6, Z7, Z4
+	VBROADCASTSD 48(SI)(CX*1), Z7
+	VFNMADD231PD Z6, Z7, Z5
+	VBROADCASTSD 40(SI)(CX*1), Z7
+	VMULPD       Z7, Z5, Z5
+	VBROADCASTSD 40(BX), Z7
+	VFNMADD231PD Z5, Z7, Z0
+	VBROADCASTSD 40(BX)(CX*1), Z7
+	VFNMADD231PD Z5, Z7, Z1
+	VBROADCASTSD 40(BX)(CX*2), Z7
+	VFNMADD231PD Z5, Z7, Z2
+	VBROADCASTSD 40(BX)(DX*1), Z7
+	VFNMADD231PD Z5, Z7, Z3
+	VBROADCASTSD 40(SI), Z7
+	VFNMADD231PD Z5, Z7, Z4
+	VBROADCASTSD 32(SI), Z7
+	VMULPD       Z7, Z4, Z4
+	VBROADCASTSD 32(BX), Z7
+	VFNMADD231PD Z4, Z7, Z0
+	VBROADCASTSD 32(BX)(CX*1), Z7
+	VFNMADD231PD Z4, Z7, Z1
+	VBROADCASTSD 32(BX)(CX*2), Z7
+	VFNMADD231PD Z4, Z7, Z2
+	VBROADCASTSD 32(BX)(DX*1), Z7
+	VFNMADD231PD Z4, Z7, Z3
+	VBROADCASTSD 24(BX)(DX*1), Z7
+	VMULPD       Z7, Z3, Z3
+	VBROADCASTSD 24(BX), Z7
+	VFNMADD231PD Z3, Z7, Z0
+	VBROADCASTSD 24(BX)(CX*1), Z7
+	VFNMADD231PD Z3, Z7, Z1
+	VBROADCASTSD 24(BX)(CX*2), Z7
+	VFNMADD231PD Z3, Z7, Z2
+	VBROADCASTSD 16(BX)(CX*2), Z7
+	VMULPD       Z7, Z2, Z2
+	VBROADCASTSD 16(BX), Z7
+	VFNMADD231PD Z2, Z7, Z0
+	VBROADCASTSD 16(BX)(CX*1), Z7
+	VFNMADD231PD Z2, Z7, Z1
+	VBROADCASTSD 8(BX)(CX*1), Z7
+	VMULPD       Z7, Z1, Z1
+	VBROADCASTSD 8(BX), Z7
+	VFNMADD231PD Z1, Z7, Z0
+	VBROADCASTSD (BX), Z7
+	VMULPD       Z7, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z2, (DX)
+	MOVLQSX 12(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z3, (DX)
+	MOVLQSX 16(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z4, (DX)
+	MOVLQSX 20(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z5, (DX)
+	MOVLQSX 24(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z6, (CX)
+	VZEROUPPER
+	RET
+
+// func forward8AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forward8AVX512(SB), NOSPLIT, $0-72
+	MOVQ         x+0(FP), AX
+	MOVQ         stride+40(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z0
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z1
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z2
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z3
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z4
+	MOVLQSX      20(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z5
+	MOVLQSX      24(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      (SI), Z6
+	MOVLQSX      28(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      (BX), Z7
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD (BX), Z8
+	VMULPD       Z8, Z0, Z0
+	VBROADCASTSD 8(BX), Z8
+	VFNMADD231PD Z0, Z8, Z1
+	VBROADCASTSD 16(BX), Z8
+	VFNMADD231PD Z0, Z8, Z2
+	VBROADCASTSD 24(BX), Z8
+	VFNMADD231PD Z0, Z8, Z3
+	VBROADCASTSD 32(BX), Z8
+	VFNMADD231PD Z0, Z8, Z4
+	VBROADCASTSD 40(BX), Z8
+	VFNMADD231PD Z0, Z8, Z5
+	VBROADCASTSD 48(BX), Z8
+	VFNMADD231PD Z0, Z8, Z6
+	VBROADCASTSD 56(BX), Z8
+	VFNMADD231PD Z0, Z8, Z7
+	VBROADCASTSD 8(BX)(CX*1), Z8
+	VMULPD       Z8, Z1, Z1
+	VBROADCASTSD 16(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z2
+	VBROADCASTSD 24(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z3
+	VBROADCASTSD 32(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z4
+	VBROADCASTSD 40(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z5
+	VBROADCASTSD 48(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z6
+	VBROADCASTSD 56(BX)(CX*1), Z8
+	VFNMADD231PD Z1, Z8, Z7
+	VBROADCASTSD 16(BX)(CX*2), Z8
+	VMULPD       Z8, Z2, Z2
+	VBROADCASTSD 24(BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z3
+	VBROADCASTSD 32(BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z4
+	VBROADCASTSD 40(BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z5
+	VBROADCASTSD 48(BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z6
+	VBROADCASTSD 56(BX)(CX*2), Z8
+	VFNMADD231PD Z2, Z8, Z7
+	VBROADCASTSD 24(BX)(DX*1), Z8
+	VMULPD       Z8, Z3, Z3
+	VBROADCASTSD 32(BX)(DX*1), Z8
+	VFNMADD231PD Z3, Z8, Z4
+	VBROADCASTSD 40(BX)(DX*1), Z8
+	VFNMADD231PD Z3, Z8, Z5
+	VBROADCASTSD 48(BX)(DX*1), Z8
+	VFNMADD231PD Z3, Z8, Z6
+	VBROADCASTSD 56(BX)(DX*1), Z8
+	VFNMADD231PD Z3, Z8, Z7
+	VBROADCASTSD 32(SI), Z8
+	VMULPD       Z8, Z4, Z4
+	VBROADCASTSD 40(SI), Z8
+	VFNMADD231PD Z4, Z8, Z5
+	VBROADCASTSD 48(SI), Z8
+	VFNMADD231PD Z4, Z8, Z6
+	VBROADCASTSD 56(SI), Z8
+	VFNMADD231PD Z4, Z8, Z7
+	VBROADCASTSD 40(SI)(CX*1), Z8
+	VMULPD       Z8, Z5, Z5
+	VBROADCASTSD 48(SI)(CX*1), Z8
+	VFNMADD231PD Z5, Z8, Z6
+	VBROADCASTSD 56(SI)(CX*1), Z8
+	VFNMADD231PD Z5, Z8, Z7
+	VBROADCASTSD 48(SI)(CX*2), Z8
+	VMULPD       Z8, Z6, Z6
+	VBROADCASTSD 56(SI)(CX*2), Z8
+	VFNMADD231PD Z6, Z8, Z7
+	VBROADCASTSD 56(SI)(DX*1), Z8
+	VMULPD       Z8, Z7, Z7
+	MOVQ         columns+8(FP), BX
+	MOVLQSX      (BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z0, (SI)
+	MOVLQSX      4(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z1, (SI)
+	MOVLQSX      8(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z2, (SI)
+	MOVLQSX      12(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z3, (SI)
+	MOVLQSX      16(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z4, (SI)
+	MOVLQSX      20(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z5, (SI)
+	MOVLQSX      24(BX), SI
+	SHLQ         $0x06, SI
+	ADDQ         AX, SI
+	VMOVUPD      Z6, (SI)
+	MOVLQSX      28(BX), BX
+	SHLQ         $0x06, BX
+	ADDQ         AX, BX
+	VMOVUPD      Z7, (BX)
+
+solved:
+	MOVQ rows+24(FP), DI
+	MOVQ ahead+56(FP), R8
+	MOVQ pace+64(FP), R9
+	SHLQ $0x03, R9
+	MOVQ l+32(FP), BX
+	LEAQ (BX)(CX*4), SI
+	MOVQ n+48(FP), R10
+	CMPQ R10, $+1
+	JLT  rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z8
+	VBROADCASTSD (BX), Z9
+	VFNMADD231PD Z0, Z9, Z8
+	VBROADCASTSD (BX)(CX*1), Z9
+	VFNMADD231PD Z1, Z9, Z8
+	VBROADCASTSD (BX)(CX*2), Z9
+	VFNMADD231PD Z2, Z9, Z8
+	VBROADCASTSD (BX)(DX*1), Z9
+	VFNMADD231PD Z3, Z9, Z8
+	VBROADCASTSD (SI), Z9
+	VFNMADD231PD Z4, Z9, Z8
+	VBROADCASTSD (SI)(CX*1), Z9
+	VFNMADD231PD Z5, Z9, Z8
+	VBROADCASTSD (SI)(CX*2), Z9
+	VFNMADD231PD Z6, Z9, Z8
+	VBROADCASTSD (SI)(DX*1), Z9
+	VFNMADD231PD Z7, Z9, Z8
+	VMOVUPD      Z8, (R11)
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	VZEROUPPER
+	RET
+
+// func backward8AVX512(x *float64, columns *int32, triangle *float64, rows *int32, l *float64, stride int, n int, ahead uintptr, pace int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·backward8AVX512(SB), NOSPLIT, $0-72
+	MOVQ    x+0(FP), AX
+	MOVQ    stride+40(FP), CX
+	SHLQ    $0x03, CX
+	LEAQ    (CX)(CX*2), DX
+	MOVQ    columns+8(FP), BX
+	MOVLQSX (BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z0
+	MOVLQSX 4(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z1
+	MOVLQSX 8(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z2
+	MOVLQSX 12(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z3
+	MOVLQSX 16(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z4
+	MOVLQSX 20(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z5
+	MOVLQSX 24(BX), SI
+	SHLQ    $0x06, SI
+	ADDQ    AX, SI
+	VMOVUPD (SI), Z6
+	MOVLQSX 28(BX), BX
+	SHLQ    $0x06, BX
+	ADDQ    AX, BX
+	VMOVUPD (BX), Z7
+	MOVQ    rows+24(FP), DI
+	MOVQ    ahead+56(FP), R8
+	MOVQ    pace+64(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    l+32(FP), BX
+	LEAQ    (BX)(CX*4), SI
+	MOVQ    n+48(FP), R10
+	CMPQ    R10, $+1
+	JLT     rowsDone
+
+rows:
+	SUBQ         $0x01, R10
+	PREFETCHT0   (R8)
+	MOVLQSX      (DI), R11
+	SHLQ         $0x06, R11
+	ADDQ         AX, R11
+	VMOVUPD      (R11), Z8
+	VBROADCASTSD (BX), Z9
+	VFNMADD231PD Z8, Z9, Z0
+	VBROADCASTSD (BX)(CX*1), Z9
+	VFNMADD231PD Z8, Z9, Z1
+	VBROADCASTSD (BX)(CX*2), Z9
+	VFNMADD231PD Z8, Z9, Z2
+	VBROADCASTSD (BX)(DX*1), Z9
+	VFNMADD231PD Z8, Z9, Z3
+	VBROADCASTSD (SI), Z9
+	VFNMADD231PD Z8, Z9, Z4
+	VBROADCASTSD (SI)(CX*1), Z9
+	VFNMADD231PD Z8, Z9, Z5
+	VBROADCASTSD (SI)(CX*2), Z9
+	VFNMADD231PD Z8, Z9, Z6
+	VBROADCASTSD (SI)(DX*1), Z9
+	VFNMADD231PD Z8, Z9, Z7
+	ADDQ         $0x00000008, BX
+	ADDQ         $0x00000008, SI
+	ADDQ         $0x04, DI
+	ADDQ         R9, R8
+	CMPQ         R10, $+1
+	JGE          rows
+
+rowsDone:
+	MOVQ         triangle+16(FP), BX
+	TESTQ        BX, BX
+	JZ           solved
+	LEAQ         (BX)(CX*4), SI
+	VBROADCASTSD 56(SI)(DX*1), Z8
+	VMULPD       Z8, Z7, Z7
+	VBROADCASTSD 56(BX), Z8
+	VFNMADD231PD Z7, Z8, Z0
+	VBROADCASTSD 56(BX)(CX*1), Z8
+	VFNMADD231PD Z7, Z8, Z1
+	VBROADCASTSD 56(BX)(CX*2), Z8
+	VFNMADD231PD Z7, Z8, Z2
+	VBROADCASTSD 56(BX)(DX*1), Z8
+	VFNMADD231PD Z7, Z8, Z3
+	VBROADCASTSD 56(SI), Z8
+	VFNMADD231PD Z7, Z8, Z4
+	VBROADCASTSD 56(SI)(CX*1), Z8
+	VFNMADD231PD Z7, Z8, Z5
+	VBROADCASTSD 56(SI)(CX*2), Z8
+	VFNMADD231PD Z7, Z8, Z6
+	VBROADCASTSD 48(SI)(CX*2), Z8
+	VMULPD       Z8, Z6, Z6
+	VBROADCASTSD 48(BX), Z8
+	VFNMADD231PD Z6, Z8, Z0
+	VBROADCASTSD 48(BX)(CX*1), Z8
+	VFNMADD231PD Z6, Z8, Z1
+	VBROADCASTSD 48(BX)(CX*2), Z8
+	VFNMADD231PD Z6, Z8, Z2
+	VBROADCASTSD 48(BX)(DX*1), Z8
+	VFNMADD231PD Z6, Z8, Z3
+	VBROADCASTSD 48(SI), Z8
+	VFNMADD231PD Z6, Z8, Z4
+	VBROADCASTSD 48(SI)(CX*1), Z8
+	VFNMADD231PD Z6, Z8, Z5
+	VBROADCASTSD 40(SI)(CX*1), Z8
+	VMULPD       Z8, Z5, Z5
+	VBROADCASTSD 40(BX), Z8
+	VFNMADD231PD Z5, Z8, Z0
+	VBROADCASTSD 40(BX)(CX*1), Z8
+	VFNMADD231PD Z5, Z8, Z1
+	VBROADCASTSD 40(BX)(CX*2), Z8
+	VFNMADD231PD Z5, Z8, Z2
+	VBROADCASTSD 40(BX)(DX*1), Z8
+	VFNMADD231PD Z5, Z8, Z3
+	VBROADCASTSD 40(SI), Z8
+	VFNMADD231PD Z5, Z8, Z4
+	VBROADCASTSD 32(SI), Z8
+	VMULPD       Z8, Z4, Z4
+	VBROADCASTSD 32(BX), Z8
+	VFNMADD231PD Z4, Z8, Z0
+	VBROADCASTSD 32(BX)(CX*1), Z8
+	VFNMADD231PD Z4, Z8, Z1
+	VBROADCASTSD 32(BX)(CX*2), Z8
+	VFNMADD231PD Z4, Z8, Z2
+	VBROADCASTSD 32(BX)(DX*1), Z8
+	VFNMADD231PD Z4, Z8, Z3
+	VBROADCASTSD 24(BX)(DX*1), Z8
+	VMULPD       Z8, Z3, Z3
+	VBROADCASTSD 24(BX), Z8
+	VFNMADD231PD Z3, Z8, Z0
+	VBROADCASTSD 24(BX)(CX*1), Z8
+	VFNMADD231PD Z3, Z8, Z1
+	VBROADCASTSD 24(BX)(CX*2), Z8
+	VFNMADD231PD Z3, Z8, Z2
+	VBROADCASTSD 16(BX)(CX*2), Z8
+	VMULPD       Z8, Z2, Z2
+	VBROADCASTSD 16(BX), Z8
+	VFNMADD231PD Z2, Z8, Z0
+	VBROADCASTSD 16(BX)(CX*1), Z8
+	VFNMADD231PD Z2, Z8, Z1
+	VBROADCASTSD 8(BX)(CX*1), Z8
+	VMULPD       Z8, Z1, Z1
+	VBROADCASTSD 8(BX), Z8
+	VFNMADD231PD Z1, Z8, Z0
+	VBROADCASTSD (BX), Z8
+	VMULPD       Z8, Z0, Z0
+
+solved:
+	MOVQ    columns+8(FP), CX
+	MOVLQSX (CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z0, (DX)
+	MOVLQSX 4(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z1, (DX)
+	MOVLQSX 8(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z2, (DX)
+	MOVLQSX 12(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z3, (DX)
+	MOVLQSX 16(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z4, (DX)
+	MOVLQSX 20(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z5, (DX)
+	MOVLQSX 24(CX), DX
+	SHLQ    $0x06, DX
+	ADDQ    AX, DX
+	VMOVUPD Z6, (DX)
+	MOVLQSX 28(CX), CX
+	SHLQ    $0x06, CX
+	ADDQ    AX, CX
+	VMOVUPD Z7, (CX)
 	VZEROUPPER
 	RET

@@ -13,6 +13,8 @@ type denseRoutines struct {
 	gram    [4]gramFunc    // for 1, 2, … vectors of w
 	unzip   [3]unzipFunc   // for 2, 4 and 8 columns
 	tile    []tileFunc     // for 1, 2, … columns of c
+
+	forward, backward []substituteFunc // for 1, 2, … columns of l
 }
 
 type (

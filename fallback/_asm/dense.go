@@ -30,6 +30,7 @@ func dense() {
 			s.gram(i+1, masks)
 		}
 		s.tiles(masks)
+		s.substitutions()
 	}
 }
 

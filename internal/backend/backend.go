@@ -18,6 +18,7 @@ type Primitives interface {
 	Sparse
 	Dense
 	Level3
+	Substitution
 	Distance
 }
 

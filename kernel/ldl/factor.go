@@ -36,7 +36,7 @@ func (f *Factor) Solve(dst, b []float64) error {
 }
 
 // SolveBlock is Solve for each column of b. It reads the factor once for every eight
-// columns, so those take about as long as two or three alone. The results agree with
+// columns, so those take little longer than one or two alone. The results agree with
 // those of Solve to rounding.
 //
 // An empty dst is resized, and any other must have the shape of b. It may be b itself.
@@ -61,11 +61,11 @@ func (f *Factor) solve(dst, b backend.Strided) error {
 	f.turn.Lock()
 	defer f.turn.Unlock()
 	defer f.e.Rest()
-	if width := min(b.Cols, backend.MaxWidth); width > f.width {
+	if b.Cols > f.width && f.width == 1 {
 		account := memory.Of(f.budget).Open()
 		defer account.Close()
-		if account.Spare(f.solver.SolverBytes(width)) {
-			f.width = width
+		if account.Spare(f.solver.BlockBytes()) {
+			f.width = backend.MaxWidth
 		}
 	}
 	for lo := 0; lo < b.Cols && f.order > 0; lo += f.width {

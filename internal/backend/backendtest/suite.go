@@ -27,6 +27,7 @@ func Run(t *testing.T, paths []backend.Primitives) {
 	tests := maps.Clone(sparseTests)
 	maps.Copy(tests, denseTests)
 	maps.Copy(tests, level3Tests)
+	maps.Copy(tests, substitutionTests)
 	maps.Copy(tests, distanceTests)
 	for _, p := range paths {
 		for name, test := range tests {

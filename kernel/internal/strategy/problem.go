@@ -201,7 +201,7 @@ func (p *Problem) holdBlocks() *memory.Account {
 		return nil
 	}
 	block, stage := footprint.Vectors(p.A.N, operator.MaxWidth), p.e.Memory.Open()
-	arrays := []float64{p.factor.SolverBytes(operator.MaxWidth), block, block, block}
+	arrays := []float64{p.factor.BlockBytes(), block, block, block}
 	if p.e.Memory.Check("", append(arrays, p.budget().Aside)...) != nil || !stage.Spare(arrays...) {
 		stage.Close()
 		return nil

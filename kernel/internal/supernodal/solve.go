@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/space"
 )
 
@@ -46,32 +45,32 @@ func (f *Factor) separate() {
 type Solver struct {
 	*Factor
 	e *space.Space
-	// x has width right-hand sides by rows: the positions, and then the copies.
+	// A right-hand side lies in x, and a block in rows: the positions, and then the copies.
 	x                       []float64
-	width                   int
-	dense                   [][]float64 // for each worker, the rows of one block
+	rows                    []backend.Row
+	dense                   [][]float64 // for each worker, the part of x for one node
 	rhs, solution, residual []float64
 }
 
 // Solver returns a solver that works on the threads of e.
-func (f *Factor) Solver(e *space.Space) *Solver {
-	return &Solver{Factor: f, e: e, dense: make([][]float64, e.Size())}
-}
+func (f *Factor) Solver(e *space.Space) *Solver { return &Solver{Factor: f, e: e} }
 
-// SolverBytes returns the memory of a Solver for so many columns at once.
-func (f *Factor) SolverBytes(width int) float64 {
+// BlockBytes returns the memory that a Solver takes for several columns at once.
+func (f *Factor) BlockBytes() float64 {
 	rows := len(f.perm) + len(f.copies)
 	if f.refine {
 		rows += len(f.perm)
 	}
-	return 8 * float64(width) * float64(rows)
+	return 8 * backend.MaxWidth * float64(rows)
 }
 
 // SolveCost estimates the work of a solve with so many columns, in the unit of
 // space.Threaded. The factor comes from memory once, however many they are.
-func (f *Factor) SolveCost(width int) float64 {
-	w := float64(width)
-	return f.Entries*(4+0.7*w) + 12*w*float64(len(f.index)+len(f.perm))
+func (f *Factor) SolveCost(columns int) float64 {
+	if columns == 1 {
+		return 4.7*f.Entries + 12*float64(len(f.index)+len(f.perm))
+	}
+	return 5*f.Entries + 12*float64(len(f.index)) + 100*float64(len(f.perm))
 }
 
 func column(x []float64) backend.Strided { return backend.Single(x).Columns() }
@@ -142,70 +141,28 @@ func (s *Solver) backwardError(x, b []float64) float64 {
 
 // substitute sets dst = (L·D·Lᵀ)⁻¹·b, with the order and scaling undone.
 func (s *Solver) substitute(dst, b backend.Strided) {
-	n, w := len(s.perm), b.Cols
-	if size := (n + len(s.copies)) * w; size > len(s.x) {
-		s.x = hugepage.Make[float64](size)
-		for id := range s.dense {
-			s.dense[id] = make([]float64, w*(backend.Stride(s.height)+strip))
-		}
+	if b.Cols == 1 {
+		s.substituteOne(dst, b)
+	} else {
+		s.substituteBlock(dst, b)
 	}
-	s.width = w
-	x, work := s.x[:(n+len(s.copies))*w], 4*int(min(s.Entries, space.Threaded))
-	s.permute(b, true)
-	clear(x[n*w:])
-	s.e.Tasks(len(s.tasks), work, func(task, id int) { s.forward(s.tasks[task], s.dense[id], false) })
-	for c, i := range s.copies {
-		for k := range w {
-			x[int(i)*w+k] += x[(n+c)*w+k]
-		}
-	}
-	s.forward(s.top, s.dense[0], true)
-	for k := range w {
-		for _, p := range s.pairs {
-			i, j := int(p.i)*w+k, int(p.j)*w+k
-			x[i], x[j] = p.apply(x[i], x[j])
-		}
-		for i := int(s.core); i < n; i++ {
-			x[i*w+k] *= s.inverse[i]
-		}
-	}
-	s.backward(s.top, s.dense[0], true)
-	for c, i := range s.copies {
-		copy(s.row(int32(n+c)), s.row(i))
-	}
-	s.e.Tasks(len(s.tasks), work, func(task, id int) { s.backward(s.tasks[task], s.dense[id], false) })
-	s.permute(dst, false)
 }
 
-func (s *Solver) row(i int32) []float64 { return s.x[int(i)*s.width:][:s.width] }
-
-// permute moves the rows of m into x, or back, and scales them.
-func (s *Solver) permute(m backend.Strided, in bool) {
-	s.e.Rows(m.Rows, 8*m.Cols, func(lo, hi, _ int) {
-		x, w, place := s.x, s.width, s.place[lo:hi]
-		for k := range w {
-			switch data := m.Data[lo*m.Down+k*m.Across:]; {
-			case s.scale != nil && in:
-				for i, j := range place {
-					x[int(j)*w+k] = s.scale[lo+i] * data[i*m.Down]
-				}
-			case s.scale != nil:
-				for i, j := range place {
-					data[i*m.Down] = s.scale[lo+i] * x[int(j)*w+k]
-				}
-			case in && w == 1: // threads that read at random share no lines of the cache, as those that write do
-				for j, i := range s.perm[lo:hi] {
-					x[lo+j] = m.Data[int(i)*m.Down]
-				}
-			case in:
-				for i, j := range place {
-					x[int(j)*w+k] = data[i*m.Down]
-				}
-			default:
-				for i, j := range place {
-					data[i*m.Down] = x[int(j)*w+k]
-				}
-			}
-		}
-	})
+// overTasks calls f for the nodes of each task.
+func (s *Solver) overTasks(f func(nodes []int32, worker int)) {
+	s.e.Tasks(len(s.tasks), 4*int(min(s.Entries, space.Threaded)), func(task, id int) { f(s.tasks[task], id) })
 }
+
+// weight returns entry i of S.
+func (f *Factor) weight(i int32) float64 {
+	if f.scale == nil {
+		return 1
+	}
+	return f.scale[i]
+}
+
+// group is the columns of a strip in the top that one thread takes on the way back.
+const group = 16
+
+// bandsOf returns how many threads may share so many rows of a strip in the top.
+func bandsOf(rows int) int { return (rows/(2*band) + 2) &^ 1 }
