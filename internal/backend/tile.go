@@ -66,6 +66,48 @@ func (t *Tile) Do(index []uint16, values []float64, f func(i, j int, v float64))
 	}
 }
 
+// Count adds the entries of each row of t to lengths, which starts at its corner.
+func (t *Tile) Count(index []uint16, lengths []int) {
+	index = index[t.Index:]
+	for range t.Groups {
+		var rows *[Lanes]uint16
+		var cols []uint16
+		rows, cols, index = NextGroup(index)
+		for _, i := range rows {
+			lengths[i] += len(cols) / Lanes
+		}
+	}
+	for e := range t.Singles {
+		lengths[index[2*e]]++
+	}
+}
+
+// Unpack stores the entries of each row i of t from next[i] on, and advances that.
+func (t *Tile) Unpack(index []uint16, values []float64, next []int, col []int32, val []float64) {
+	index, k := index[t.Index:], t.Values
+	piece := func(i uint16, cols []uint16, first, stride int) {
+		at := next[i]
+		for e := 0; e < len(cols); e, at = e+stride, at+1 {
+			if col[at], val[at] = int32(t.Col+int(cols[e])), 1; values != nil {
+				val[at] = values[first+e]
+			}
+		}
+		next[i] = at
+	}
+	for range t.Groups {
+		var rows *[Lanes]uint16
+		var cols []uint16
+		rows, cols, index = NextGroup(index)
+		for lane, i := range rows {
+			piece(i, cols[lane:], k+lane, Lanes)
+		}
+		k += len(cols)
+	}
+	for e := range t.Singles {
+		piece(index[2*e], index[2*e+1:][:1], k+e, 1)
+	}
+}
+
 // NextGroup returns the rows and columns of the group at the start of index, and
 // what follows it.
 func NextGroup(index []uint16) (rows *[Lanes]uint16, cols, rest []uint16) {

@@ -14,6 +14,7 @@ import (
 	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 )
 
@@ -85,13 +86,19 @@ func count(r int, each func(visit)) []int {
 // fill stores the entries, and uses up next. If ctx ends, the result is of no use.
 func fill(ctx context.Context, next []int, each func(visit)) (rowPtr []int, col []int32, val []float64) {
 	r := len(next) - 1
-	rowPtr, col, val = slices.Clone(next), make([]int32, next[r]), make([]float64, next[r])
+	rowPtr, col, val = slices.Clone(next), hugepage.Make[int32](next[r]), hugepage.Make[float64](next[r])
 	each(func(i, j int, v float64) {
 		col[next[i]], val[next[i]] = int32(j), v
 		next[i]++
 	})
-	n := merge(ctx, rowPtr, col, val)
-	return rowPtr, col[:n], val[:n]
+	merged := true
+	for i := 0; i < r && ctx.Err() == nil; i += 1024 {
+		merged = Sort(rowPtr[i:min(i+1024, r)+1], col, val) && merged
+	}
+	if !merged && ctx.Err() == nil {
+		col, val = Merge(rowPtr, col, val)
+	}
+	return rowPtr, col, val
 }
 
 type visit = func(i, j int, v float64)
@@ -156,32 +163,55 @@ func checkCompressed(m *blas.SparseMatrix) error {
 	return nil
 }
 
-// merge sorts each row, adds repeats and drops zeros, in place. It returns the
-// number of entries left.
-func merge(ctx context.Context, rowPtr []int, col []int32, val []float64) (n int) {
+// Sort puts the entries of some rows in order of column. It reports whether they then
+// need no Merge.
+func Sort(rowPtr []int, col []int32, val []float64) (merged bool) {
 	type entry struct {
 		col int32
 		val float64
 	}
 	var row []entry
-	for i := 0; i < len(rowPtr)-1 && (i%1024 != 0 || ctx.Err() == nil); i++ {
-		row = row[:0]
-		for k := rowPtr[i]; k < rowPtr[i+1]; k++ {
-			row = append(row, entry{col[k], val[k]})
-		}
-		if !slices.IsSorted(col[rowPtr[i]:rowPtr[i+1]]) {
+	merged = true
+	for i, end := range rowPtr[1:] {
+		c, v := col[rowPtr[i]:end], val[rowPtr[i]:end]
+		if !ascends(c) {
+			row = row[:0]
+			for k := range c {
+				row = append(row, entry{c[k], v[k]})
+			}
 			slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.col, b.col) })
+			for k, e := range row {
+				c[k], v[k] = e.col, e.val
+			}
+			merged = merged && ascends(c)
 		}
-		rowPtr[i] = n
-		for k, e := range row {
-			if k+1 < len(row) && row[k+1].col == e.col {
-				row[k+1].val += e.val
-			} else if e.val != 0 {
-				col[n], val[n] = e.col, e.val
+		merged = merged && !slices.Contains(v, 0)
+	}
+	return merged
+}
+
+func ascends(col []int32) bool {
+	for k := 1; k < len(col); k++ {
+		if col[k] <= col[k-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// Merge adds the repeats in sorted rows and drops zeros, in place. It returns what is left.
+func Merge(rowPtr []int, col []int32, val []float64) ([]int32, []float64) {
+	n, k := 0, 0
+	for i := 1; i < len(rowPtr); i++ {
+		for ; k < rowPtr[i]; k++ {
+			if k+1 < rowPtr[i] && col[k+1] == col[k] {
+				val[k+1] += val[k]
+			} else if val[k] != 0 {
+				col[n], val[n] = col[k], val[k]
 				n++
 			}
 		}
+		rowPtr[i] = n
 	}
-	rowPtr[len(rowPtr)-1] = n
-	return n
+	return col[:n], val[:n]
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
@@ -17,6 +18,8 @@ type Native interface {
 	// Cost estimates the time of a product with so many vectors on this rank, in
 	// the unit of Threaded, from the layout alone.
 	Cost(vectors int, rough bool) int
+	// Compressed is entries.CSR on the threads of team, on one rank.
+	Compressed(team *parallel.Team, account *memory.Account) (rowPtr []int, col []int32, val []float64, err error)
 	// Transpose returns Aᵀ, on one rank. It fails only if ctx ends. TransposeBytes is the
 	// arrays that it would allocate.
 	Transpose(ctx context.Context) (Native, error)

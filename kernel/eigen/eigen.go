@@ -128,6 +128,7 @@ func Solve(ctx context.Context, a kernel.Operator, k int, o Options) (*Result, e
 	if err != nil {
 		return nil, err
 	}
+	p.p.Once = true
 	return p.Solve(ctx, k, o)
 }
 

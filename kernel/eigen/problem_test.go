@@ -141,9 +141,20 @@ func TestCompleteness(t *testing.T) {
 		t.Fatal(err)
 	}
 	a, o := prepared(t, m), eigen.Options{Which: eigen.Smallest, Method: eigen.ShiftInvert}
-	counted := solve(t, a, 3, o)
-	o.MaxBytes = plan.Bytes() + 1000 // which leaves no room for a count
-	searched := solve(t, a, 3, o)
+	o.MaxBytes = plan.Bytes() + 1000 // which leaves no room for a second factor
+	p, err := eigen.Prepare(a, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	counted, err := p.Solve(t.Context(), 3, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The count has overwritten the factor, which must be made again.
+	if again, err := p.Solve(t.Context(), 3, o); err != nil || !mat.Equal(again.Vectors, counted.Vectors) {
+		t.Errorf("a second request gives other vectors, or %v", err)
+	}
+	searched := solve(t, a, 3, eigen.Options{Which: eigen.Largest, Method: eigen.Lanczos})
 	unchecked, err := lanczos.Solve(t.Context(), a, 1, lanczos.Options{SkipRepeatCheck: true, Tol: 1e-3})
 	if got := fmt.Sprint(counted.Complete, searched.Complete, unchecked.Complete, err); got != "counted searched unchecked <nil>" {
 		t.Error(got)

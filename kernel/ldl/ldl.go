@@ -90,7 +90,7 @@ func Analyze(ctx context.Context, a mat.Matrix, o Options) (*Plan, error) {
 		return nil, failure.In("ldl", err)
 	}
 	defer e.Rest()
-	pencil, err := read(a, o, account)
+	pencil, err := read(e, a, o, account)
 	if err != nil {
 		return nil, failure.In("ldl", err)
 	}
@@ -104,25 +104,25 @@ func Analyze(ctx context.Context, a mat.Matrix, o Options) (*Plan, error) {
 	return p, nil
 }
 
-func read(a mat.Matrix, o Options, account *memory.Account) (*supernodal.Pencil, error) {
+func read(e *space.Space, a mat.Matrix, o Options, account *memory.Account) (*supernodal.Pencil, error) {
 	if o.Kernel.Ranks.Size() > 1 {
 		return nil, fmt.Errorf("%w: the factorisation does not run across ranks", kernel.ErrInvalid)
 	}
 	if o.MaxBytes < 0 {
 		return nil, fmt.Errorf("%w: MaxBytes is %d, want 0 or more", kernel.ErrInvalid, o.MaxBytes)
 	}
-	p, err := supernodal.Read(a, skew, account)
+	p, err := supernodal.Read(e, a, skew, account)
 	if err != nil || o.Mass == nil {
 		return p, err
 	}
 	if r, c := o.Mass.Dims(); r != p.Len() || c != r {
 		return nil, fmt.Errorf("%w: Mass is %d×%d, but the matrix has order %d", kernel.ErrInvalid, r, c, p.Len())
 	}
-	mass, err := supernodal.Read(o.Mass, skew, account)
+	mass, err := supernodal.Read(e, o.Mass, skew, account)
 	if err != nil {
 		return nil, fmt.Errorf("in Mass: %w", err)
 	}
-	return p.With(mass, account)
+	return p.With(e, mass, account)
 }
 
 // Bytes predicts the memory of the plan and one factor. The pivots of an

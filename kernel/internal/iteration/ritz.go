@@ -127,8 +127,12 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 		err = f.realign(pairs[first:])
 	}
 	f.locked = f.size
-	for i := first; i < f.locked && err == nil; i++ {
-		w := basis.Range(i, i+1)
+	width := f.width
+	if thorough {
+		width = 1
+	}
+	for i := first; i < f.locked && err == nil; i += width {
+		w := basis.Range(i, min(i+width, f.locked))
 		if err = f.b.S.Halted(); err == nil && purify {
 			err = f.purify(w, f.locked)
 		}

@@ -5,18 +5,27 @@ import "slices"
 // compress joins the rows that belong to one node of a mesh. It returns the vertex of each
 // row, or none for a dense one.
 func compress(g Graph) (c *weighted, vertex []int32) {
+	if size := blockSize(g); size > 1 {
+		return byBlocks(g, size)
+	}
+	return byTwins(g)
+}
+
+// blockSize returns the number of consecutive rows that belong to one node, or 1 if there is
+// none, or some rows are dense.
+func blockSize(g Graph) int {
 	dense := denseFrom(g)
 	for i := range int32(g.Len()) {
-		if len(g.Row(i)) > dense { // only byTwins sets such rows aside
-			return byTwins(g)
+		if len(g.Row(i)) > dense {
+			return 1
 		}
 	}
 	for _, size := range []int{6, 3, 2} {
 		if g.Len()%size == 0 && hasBlocks(g, size) {
-			return byBlocks(g, size)
+			return size
 		}
 	}
-	return byTwins(g)
+	return 1
 }
 
 // hasBlocks reports whether a sample of g is mostly full square blocks of some size. Those

@@ -54,7 +54,14 @@ type vertex struct {
 
 // NewMinDegree starts an elimination of g. Dense rows, which would make it take
 // quadratic time, are set aside to come last.
-func NewMinDegree(g Graph) *MinDegree { return among(g, 0, denseFrom(g)) }
+func NewMinDegree(g Graph) *MinDegree {
+	if g.Long() && len(g.Col) <= math.MaxInt32 {
+		if size := blockSize(g); size > 1 {
+			return ofBlocks(g, int32(size))
+		}
+	}
+	return among(g, 0, denseFrom(g))
+}
 
 // Arrays returns the memory of an elimination of g.
 func Arrays(g Graph) []float64 {
@@ -90,6 +97,34 @@ func (m *MinDegree) Hopeless(ctx context.Context, g Graph, limit Limit) (bool, e
 	return false, nil
 }
 
+// empty returns an elimination with room for n variables and their lists.
+func empty(n, entries int) *MinDegree {
+	return &MinDegree{
+		v: hugepage.Make[vertex](n), pool: hugepage.Make[int32](2*entries + n)[:0],
+		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, 1<<12),
+		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2, halo: int32(n), total: n,
+	}
+}
+
+// ofBlocks starts with each run of so many rows merged into its first.
+func ofBlocks(g Graph, size int32) *MinDegree {
+	c, _ := byBlocks(g, int(size))
+	m := empty(g.Len(), len(c.col))
+	for v := range int32(c.len()) {
+		first, length := v*size, int32(len(c.row(v)))
+		m.v[first] = vertex{start: len(m.pool), length: length, weight: size, degree: length * size, mark: 1}
+		for _, u := range c.row(v) {
+			m.pool = append(m.pool, u*size)
+		}
+		for i := range size {
+			m.ring[first+i] = first + (i+1)%size
+		}
+		m.enlist(first)
+		m.left += size
+	}
+	return m
+}
+
 // among sets aside all rows but those of least to most entries.
 func among(g Graph, least, most int) *MinDegree {
 	n, in := g.Len(), make([]bool, g.Len())
@@ -97,11 +132,7 @@ func among(g Graph, least, most int) *MinDegree {
 		length := len(g.Row(int32(i)))
 		in[i] = least <= length && length <= most
 	}
-	m := &MinDegree{
-		v: hugepage.Make[vertex](n), pool: hugepage.Make[int32](2*len(g.Col) + n)[:0],
-		byDegree: slices.Repeat([]int32{none}, n+1), byHash: slices.Repeat([]int32{none}, 1<<12),
-		ring: make([]int32, n), order: make([]int32, 0, n), stamp: 2, halo: int32(n), total: n,
-	}
+	m := empty(n, len(g.Col))
 	for i := range int32(n) {
 		if m.ring[i] = i; !in[i] {
 			continue

@@ -15,6 +15,9 @@ func (g Graph) Len() int { return len(g.Ptr) - 1 }
 // Row returns the columns of row i.
 func (g Graph) Row(i int32) []int32 { return g.Col[g.Ptr[i]:g.Ptr[i+1]] }
 
+// Long reports whether the rows are as long as those of a solid.
+func (g Graph) Long() bool { return len(g.Col) > 20*g.Len() }
+
 // Levels numbers the vertices from 1 by distance from one at the rim of their
 // component. Every level separates its component, and the number of levels is
 // near the diameter.

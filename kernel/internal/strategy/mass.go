@@ -58,7 +58,7 @@ func (p *Problem) checkMass() (err error) {
 	var below [2]int
 	err = p.mass.prepare(p)
 	for i := 0; i < len(below) && p.mass.plan != nil && err == nil; i++ {
-		if below[i], err = p.mass.plan.Count(r.Ctx, p.e, float64(1-2*i)*nullMass, p.budget()); below[0] == 0 {
+		if below[i], err = p.mass.plan.Count(r.Ctx, p.e, float64(1-2*i)*nullMass, nil, p.budget()); below[0] == 0 {
 			break
 		}
 	}
@@ -87,7 +87,7 @@ func (m *mass) prepare(p *Problem) (err error) {
 	for i, root := range p.Root {
 		diagonal.Ptr[i+1], diagonal.Col[i], diagonal.A[i] = i+1, int32(i), cmp.Or(root*root, 1)
 	}
-	if m.pencil, err = m.matrix.With(diagonal, p.kept); err == nil {
+	if m.pencil, err = m.matrix.With(p.e, diagonal, p.kept); err == nil {
 		use := supernodal.Use{Factors: 1, Solves: 100, Flops: massFlops * float64(len(m.pencil.Col)), Rival: math.Inf(1)}
 		m.plan, err = supernodal.Complete(p.user.job.R.Ctx, p.e, m.pencil, nil, p.budget(), use)
 	}

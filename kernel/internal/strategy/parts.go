@@ -49,7 +49,7 @@ func (s *Solver) slice(report *verdict.Report, before int) (*verdict.Report, err
 	low, high := math.Asinh(edge/unit), math.Asinh((s.sign()*report.Values[k-1]+report.Bounds[k-1])/unit)
 	for low, high = max(low, -700), min(high, 700); high-low > 0.25; {
 		middle := (low + high) / 2
-		if count, err := p.plan.Count(r.Ctx, p.e, unit*math.Sinh(middle), p.budget()); err == nil && count <= before+good {
+		if count, err := p.plan.Count(r.Ctx, p.e, unit*math.Sinh(middle), nil, p.budget()); err == nil && count <= before+good {
 			low = middle
 		} else if r.Ctx.Err() != nil {
 			return nil, r.Ctx.Err()

@@ -29,6 +29,9 @@ var errNoEntries = fmt.Errorf("%w: shift-invert needs the entries of the matrice
 // factors. Each is made when it is first needed, and kept for the next request.
 type Problem struct {
 	*transform.Pencil
+	// Once says that no further request will come.
+	Once bool
+
 	e    *space.Space
 	user *Solver // whose request is under way
 
@@ -82,8 +85,11 @@ func (p *Problem) read() (err error) {
 	if err != nil {
 		return err
 	}
-	if floats.Scale(p.sign, m.A); p.B != nil {
-		if m, err = m.With(p.mass.matrix, p.kept); err != nil {
+	if p.sign < 0 {
+		floats.Scale(-1, m.A)
+	}
+	if p.B != nil {
+		if m, err = m.With(p.e, p.mass.matrix, p.kept); err != nil {
 			return err
 		}
 	}
@@ -92,10 +98,10 @@ func (p *Problem) read() (err error) {
 }
 
 func (p *Problem) readEntries(a *operator.Operator) (*supernodal.Pencil, error) {
-	m, err := supernodal.Read(a.Entries(), p.user.job.R.Tol, p.kept)
+	m, err := supernodal.Read(p.e, a.Entries(), p.user.job.R.Tol, p.kept)
 	if errors.Is(err, request.ErrNotSymmetric) {
 		const single = 1e-6
-		if _, still := supernodal.Read(a.Entries(), single, p.kept); still == nil {
+		if _, still := supernodal.Read(p.e, a.Entries(), single, p.kept); still == nil {
 			err = failure.Advise(err, fmt.Sprintf("that looks like rounding, which a Tol of %v accepts", single))
 		}
 	}
@@ -189,15 +195,21 @@ func (p *Problem) indefinite(sigma float64) (err error) {
 // solver returns the inverse that f holds.
 func (p *Problem) solver(f *supernodal.Factor) *operator.Operator {
 	s := f.Solver(p.e)
-	return p.A.Own(func(dst, b backend.Panel) error { return s.Solve(dst.Columns(), b.Columns()) })
+	return p.A.Own(func(dst, b backend.Panel) error {
+		if f.Lent() {
+			p.user.stage("factoring")
+			if err := f.Restore(p.user.job.R.Ctx, p.e, p.budget()); err != nil {
+				return err
+			}
+		}
+		return s.Solve(dst.Columns(), b.Columns())
+	})
 }
 
-// holdBlocks takes the memory for shift-invert on blocks, or returns nil if it should take
-// one vector at a time. Blocks need more vectors in all, so they pay only if the factor is
-// far larger than a vector, and comes from beyond the caches.
+// holdBlocks takes the memory for shift-invert on blocks, or returns nil if it must take
+// one vector at a time.
 func (p *Problem) holdBlocks() *memory.Account {
-	const cached, dense = 4 << 20, 100 // entries in all, and in a row
-	if r := p.user.job.R; r.Strict || r.Narrow || p.Dim < p.A.N || p.plan.Entries < max(cached, dense*float64(p.A.N)) {
+	if r := p.user.job.R; r.Strict || r.Narrow || p.Dim < p.A.N {
 		return nil
 	}
 	block, stage := footprint.Vectors(p.A.N, operator.MaxWidth), p.e.Memory.Open()
@@ -210,7 +222,8 @@ func (p *Problem) holdBlocks() *memory.Account {
 }
 
 // inertia counts from sigma, where the matrices have so many negative eigenvalues.
-// A count takes the memory of a second factor.
+// A count takes the storage of the factor, unless a later request may want that and there
+// is room for a second.
 func (p *Problem) inertia(sigma float64, negative int, center float64) *verdict.Inertia {
 	in := &verdict.Inertia{Sigma: p.sign * sigma, Center: center, Which: p.foot(), Sides: [2]int{negative, p.A.N - negative}}
 	if p.sign < 0 {
@@ -219,11 +232,7 @@ func (p *Problem) inertia(sigma float64, negative int, center float64) *verdict.
 	in.Between = func(tau float64) (int, error) {
 		p.user.stage("counting")
 		defer p.user.stage("iterating")
-		budget := p.budget()
-		if budget.Aside = 0; budget.Most > 0 {
-			budget.Most = max(budget.Most-p.plan.Bytes()+p.plan.Held(), 1)
-		}
-		count, err := p.plan.Count(p.user.job.R.Ctx, p.e, p.sign*tau, budget)
+		count, err := p.count(p.sign * tau)
 		if errors.Is(err, supernodal.ErrSingular) {
 			return -1, nil
 		} else if errors.Is(err, supernodal.ErrTooLarge) || errors.Is(err, space.ErrNotFinite) {
@@ -232,6 +241,21 @@ func (p *Problem) inertia(sigma float64, negative int, center float64) *verdict.
 		return max(count-negative, negative-count), err
 	}
 	return in
+}
+
+// count returns the number of negative eigenvalues of the matrices at a shift.
+func (p *Problem) count(tau float64) (int, error) {
+	ctx, budget := p.user.job.R.Ctx, p.budget()
+	if budget.Aside = 0; !p.Once || p.factor == nil {
+		beside := budget
+		if beside.Most > 0 {
+			beside.Most = max(beside.Most-p.plan.Bytes()+p.plan.Held(), 1)
+		}
+		if count, err := p.plan.Count(ctx, p.e, tau, nil, beside); p.factor == nil || !errors.Is(err, supernodal.ErrTooLarge) {
+			return count, err
+		}
+	}
+	return p.plan.Count(ctx, p.e, tau, p.factor, budget)
 }
 
 // noShift returns the error for matrices that no shift makes definite.

@@ -84,10 +84,9 @@ func (c *contest) start(m *order.MinDegree) (err error) {
 	if b.Most == 0 {
 		limit.Entries = max(limit.Entries, quick)
 	}
-	// Long rows, as in a solid, make it likely that a separator will be wanted.
-	const long = 20
+	// Long rows make it likely that a separator will be wanted.
 	tasks := 1
-	if c.stage = b.Account.Open(); len(g.Col) > long*g.Len() && c.mayDissect() {
+	if c.stage = b.Account.Open(); g.Long() && c.mayDissect() {
 		tasks++
 	}
 	var hopeless bool

@@ -38,6 +38,10 @@ type Factor struct {
 	height    int     // of the tallest block
 	refine    bool
 	grown     float64 // bytes of the blocks that pivoting has enlarged
+	lent      bool    // a count has overwritten data and index
+	// threshold is the least ratio of a pivot to the rest of its column. With 0
+	// the pivots are taken in order, and must be positive.
+	threshold float64
 }
 
 // load sets b to the block of node s.
@@ -62,16 +66,31 @@ func (f *Factor) scaled(x float64, i, j int32) float64 {
 // Definite factors A − σB without pivoting, or returns ErrNotDefinite. Either
 // way it returns a factor whose storage a later call can take over as old.
 func (p *Plan) Definite(ctx context.Context, e *space.Space, sigma float64, old *Factor, b Budget) (*Factor, error) {
-	f, arrays := &Factor{Plan: p, sigma: sigma}, p.factorArrays(e.Size())[:3]
-	if old != nil && old.data != nil {
-		f.data, f.index, arrays = old.data, old.index, arrays[2:]
-	}
-	stage, err := b.hold(arrays...)
+	f := p.over(sigma, old)
+	arrays := f.lacks(e.Size())
+	stage, err := b.hold(arrays[:len(arrays)-1]...)
 	if err != nil {
 		return f, err
 	}
 	defer stage.Close()
 	return f, f.eliminate(ctx, e, 0, 0)
+}
+
+// over returns a factor yet to be made, in the storage of old if that is not nil.
+func (p *Plan) over(sigma float64, old *Factor) *Factor {
+	f := &Factor{Plan: p, sigma: sigma}
+	if old != nil {
+		f.data, f.index = old.data, old.index
+	}
+	return f
+}
+
+// lacks returns the arrays that making f will allocate.
+func (f *Factor) lacks(threads int) []float64 {
+	if f.data != nil {
+		return f.factorArrays(threads)[2:]
+	}
+	return f.factorArrays(threads)
 }
 
 // Indefinite factors A − σB within the budget, whatever its signs, and tests the
@@ -101,26 +120,45 @@ func (p *Plan) Indefinite(ctx context.Context, e *space.Space, sigma float64, b 
 }
 
 // Count returns the number of negative eigenvalues of A − σB, from a factor within
-// the budget that it does not keep. The plan has no core.
-func (p *Plan) Count(ctx context.Context, e *space.Space, sigma float64, b Budget) (int, error) {
-	f := &Factor{Plan: p, sigma: sigma}
+// the budget that it does not keep. That overwrites lender, unless it is nil. The plan
+// has no core.
+func (p *Plan) Count(ctx context.Context, e *space.Space, sigma float64, lender *Factor, b Budget) (int, error) {
+	f := p.over(sigma, lender)
 	stage, room, err := f.start(e, b)
 	if err != nil {
 		return 0, err
 	}
 	defer stage.Close()
+	if lender != nil {
+		lender.lent = true
+	}
 	err = f.eliminate(ctx, e, 1e-3, min(room, 4*p.Bytes()+64<<20))
 	return f.Negative, err
+}
+
+// Lent reports whether Count has overwritten f, which then needs Restore before a solve.
+func (f *Factor) Lent() bool { return f.lent }
+
+// Restore makes f again, bit for bit.
+func (f *Factor) Restore(ctx context.Context, e *space.Space, b Budget) error {
+	stage, err := b.hold(append(f.lacks(e.Size()), f.grown)...)
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
+	err = f.eliminate(ctx, e, f.threshold, f.grown)
+	f.lent = err != nil
+	return err
 }
 
 // start holds the memory of a factor with pivoting, and scales the matrix. It returns
 // the bytes by which the factor may grow.
 func (f *Factor) start(e *space.Space, b Budget) (stage *memory.Account, room float64, err error) {
-	room = b.room(f.Plan.Held()) - f.Bytes()
+	room = b.room(f.Plan.Held()+8*float64(len(f.data))+4*float64(len(f.index))) - f.Bytes()
 	if b.Most > 0 && f.Bytes() > b.Most {
 		return nil, 0, b.refuse(f.Bytes(), b.Most, 0)
 	}
-	if stage, err = b.hold(f.factorArrays(e.Size())...); err != nil {
+	if stage, err = b.hold(f.lacks(e.Size())...); err != nil {
 		return nil, 0, err
 	}
 	if err = f.balance(e); err != nil {

@@ -14,13 +14,10 @@ import (
 // An elimination is one attempt to compute a Factor.
 type elimination struct {
 	*Factor
-	ctx context.Context
-	e   *space.Space
-	// threshold is the least ratio of a pivot to the rest of its column. With 0
-	// the pivots are taken in order, and must be positive.
-	threshold float64
-	room      float64 // bytes for the blocks that grow
-	grown     atomic.Int64
+	ctx   context.Context
+	e     *space.Space
+	room  float64 // bytes for the blocks that grow
+	grown atomic.Int64
 
 	// D has diag on its diagonal, which is ±1 outside the core and the blocks of order 2.
 	// A position whose partner is ±1 forms one of those with the next or last column of its
@@ -56,8 +53,9 @@ func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room 
 		f.data, f.index = hugepage.Make[float64](int(f.Entries)), hugepage.Make[int32](len(f.rows))
 	}
 	copy(f.index, f.rows)
+	f.threshold = threshold
 	el := &elimination{
-		Factor: f, ctx: ctx, e: e, threshold: threshold, room: room, diag: make([]float64, n), workers: make([]worker, e.Size()),
+		Factor: f, ctx: ctx, e: e, room: room, diag: make([]float64, n), workers: make([]worker, e.Size()),
 		flow: e.Flow(f.then), head: make([]atomic.Int32, nodes), next: make([]int32, nodes), used: make([]int32, nodes),
 	}
 	if threshold > 0 {
@@ -113,7 +111,7 @@ func (w *worker) run(nodes []int32) error {
 		if err := w.assemble(&b, s); err != nil {
 			return err
 		}
-		if w.gather(&b, s); len(b.data) > strip*strip && w.ctx.Err() != nil {
+		if w.gather(&b, s); b.tiled() && w.ctx.Err() != nil {
 			return w.ctx.Err() // gather may have stopped short
 		}
 		planned := int(w.nodes[s+1].first - w.nodes[s].first)

@@ -9,14 +9,17 @@
 package supernodal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
+	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/order"
@@ -41,26 +44,59 @@ type Pencil struct {
 // Read returns the pencil of m and the identity. Mirror entries may differ by
 // skew times the largest entry, if that is also rounding beside their own rows.
 // The account gets the memory.
-func Read(m mat.Matrix, skew float64, account *memory.Account) (*Pencil, error) {
+func Read(e *space.Space, m mat.Matrix, skew float64, account *memory.Account) (_ *Pencil, err error) {
 	if r, c := m.Dims(); r != c {
 		return nil, fmt.Errorf("%w: it is %d×%d", ErrNotSymmetric, r, c)
 	}
-	ptr, col, val, err := entries.CSR(m, account, space.ErrInvalid)
-	if err == nil {
-		err = account.Take("the entries of the matrix", 8*float64(len(ptr)))
+	p := new(Pencil)
+	if native := space.NativeOf(m); native != nil {
+		p.Ptr, p.Col, p.A, err = native.Compressed(e.Team, account)
+	} else {
+		p.Ptr, p.Col, p.A, err = entries.CSR(m, account, space.ErrInvalid)
 	}
 	if err != nil {
 		return nil, err
 	}
-	var largest float64
-	for _, x := range val {
-		largest = max(largest, math.Abs(x))
-	}
-	if !space.Finite(largest) {
+	largest, symmetric := p.scan(e)
+	switch {
+	case !space.Finite(largest):
 		return nil, fmt.Errorf("%w in the matrix", space.ErrNotFinite)
+	case symmetric:
+		return p, account.Context().Err()
 	}
-	p := &Pencil{Graph: order.Graph{Ptr: ptr, Col: col}, A: val}
-	return p, p.symmetrise(skew*largest, entries.Unsymmetric(ptr, val, skew))
+	if err := account.Take("the entries of the matrix", 8*float64(len(p.Ptr))); err != nil {
+		return nil, err
+	}
+	return p, p.symmetrise(skew*largest, entries.Unsymmetric(p.Ptr, p.A, skew))
+}
+
+// overRows calls f for runs of the rows, on the threads. It goes on after a call is
+// cancelled, so that no pencil is left unsound.
+func (p *Pencil) overRows(e *space.Space, f func(lo, hi int)) {
+	const run = 512
+	e.Tasks((p.Len()+run-1)/run, 4*len(p.Col), func(i, _ int) { f(i*run, min((i+1)*run, p.Len())) })
+}
+
+// scan returns the largest magnitude in A, and whether its triangles are equal. It compares
+// sums of 64-bit hashes of their entries, since looking up each mirror image takes five
+// times as long.
+func (p *Pencil) scan(e *space.Space) (largest float64, symmetric bool) {
+	var mutex sync.Mutex
+	var peak, difference uint64
+	p.overRows(e, func(lo, hi int) {
+		var most, sum uint64
+		for i := lo; i < hi; i++ {
+			for q := p.Ptr[i]; q < p.Ptr[i+1]; q++ {
+				j, bits := int(p.Col[q]), math.Float64bits(p.A[q])
+				place := space.Stream(uint64(min(i, j))<<32 | uint64(max(i, j))).Bits(0)
+				most, sum = max(most, bits<<1), sum+uint64(cmp.Compare(i, j))*space.Stream(place^bits).Bits(0)
+			}
+		}
+		mutex.Lock()
+		defer mutex.Unlock()
+		peak, difference = max(peak, most), difference+sum
+	})
+	return math.Float64frombits(peak >> 1), difference == 0
 }
 
 // symmetrise checks that mirror entries differ by at most slack, and drops the
@@ -99,42 +135,62 @@ func (p *Pencil) symmetrise(slack float64, unsymmetric func(i, j int, difference
 	return nil
 }
 
-// With returns the pencil of p's A and mass's A, which have one order. The account gets
-// the memory.
-func (p *Pencil) With(mass *Pencil, account *memory.Account) (*Pencil, error) {
-	most := len(p.A)
-	for i := range int32(p.Len()) {
-		row := p.Row(i)
-		for _, j := range mass.Row(i) {
-			for len(row) > 0 && row[0] < j {
-				row = row[1:]
-			}
-			if len(row) == 0 || row[0] != j {
-				most++
-			}
-		}
-	}
-	if err := account.Take("the entries of the matrices", 8*float64(len(p.Ptr)), 4*float64(most), 8*float64(most), 8*float64(most)); err != nil {
+// With returns the pencil of p's A and mass's A, which have one order. It shares the
+// storage of p if that has an entry wherever mass does. The account gets the memory.
+func (p *Pencil) With(e *space.Space, mass *Pencil, account *memory.Account) (*Pencil, error) {
+	if err := account.Take("the entries of the matrices", 8*float64(len(p.Ptr))); err != nil {
 		return nil, err
 	}
-	u := &Pencil{order.Graph{Ptr: make([]int, len(p.Ptr)), Col: make([]int32, 0, most)}, make([]float64, 0, most), make([]float64, 0, most)}
-	for i, q, r := 1, 0, 0; i < len(p.Ptr); i++ {
-		for q < p.Ptr[i] || r < mass.Ptr[i] {
-			j, a, b := int32(math.MaxInt32), 0.0, 0.0
-			if r < mass.Ptr[i] {
-				j = mass.Col[r]
+	u := &Pencil{Graph: order.Graph{Ptr: make([]int, len(p.Ptr)), Col: p.Col}, A: p.A}
+	p.overRows(e, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row := p.Row(int32(i))
+			u.Ptr[i+1] = len(row)
+			for _, j := range mass.Row(int32(i)) {
+				for len(row) > 0 && row[0] < j {
+					row = row[1:]
+				}
+				if len(row) == 0 || row[0] != j {
+					u.Ptr[i+1]++
+				}
 			}
-			if q < p.Ptr[i] && p.Col[q] <= j {
-				j, a, q = p.Col[q], p.A[q], q+1
-			}
-			if r < mass.Ptr[i] && mass.Col[r] == j {
-				b, r = mass.A[r], r+1
-			}
-			u.Col, u.A, u.B = append(u.Col, j), append(u.A, a), append(u.B, b)
 		}
-		u.Ptr[i] = len(u.Col)
+	})
+	for i := range p.Len() {
+		u.Ptr[i+1] += u.Ptr[i]
 	}
+	size := u.Ptr[p.Len()]
+	arrays, grows := []float64{8 * float64(size)}, size > len(p.Col)
+	if grows {
+		arrays = append(arrays, 4*float64(size), 8*float64(size))
+	}
+	if err := account.Take("the entries of the matrices", arrays...); err != nil {
+		return nil, err
+	}
+	if u.B = hugepage.Make[float64](size); grows {
+		u.Col, u.A = hugepage.Make[int32](size), hugepage.Make[float64](size)
+	}
+	p.overRows(e, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			u.mergeRow(i, p, mass)
+		}
+	})
 	return u, nil
+}
+
+// mergeRow sets row i to the union of those of a and b.
+func (p *Pencil) mergeRow(i int, a, b *Pencil) {
+	q, r := a.Ptr[i], b.Ptr[i]
+	for at := p.Ptr[i]; at < p.Ptr[i+1]; at++ {
+		if q < a.Ptr[i+1] && (r == b.Ptr[i+1] || a.Col[q] <= b.Col[r]) {
+			p.Col[at], p.A[at], q = a.Col[q], a.A[q], q+1
+		} else {
+			p.Col[at] = b.Col[r]
+		}
+		if r < b.Ptr[i+1] && b.Col[r] == p.Col[at] {
+			p.B[at], r = b.A[r], r+1
+		}
+	}
 }
 
 // Entry returns stored entry q of A − σB, without the shift of an identity B.

@@ -16,6 +16,9 @@ type piece struct{ source, at, count int32 }
 // A tile is some rows of one strip, which stay in L2 while they are updated.
 type tile struct{ strip, top, bottom int }
 
+// tiled reports whether b has more than one tile.
+func (b *block) tiled() bool { return b.width > strip || len(b.index) > band }
+
 // share calls f for the tiles of b from column first on, with the help of idle threads.
 func (w *worker) share(b *block, first, work int, f func(w *worker, t tile)) {
 	w.tiles = w.tiles[:0]
@@ -35,8 +38,7 @@ func (w *worker) share(b *block, first, work int, f func(w *worker, t tile)) {
 // gather subtracts from b, the block of node s, the updates of its sources, and
 // sends those on to their next nodes.
 func (w *worker) gather(b *block, s int32) {
-	strips := (b.width + strip - 1) / strip
-	tiled := strips > 1 || len(b.index) > band
+	strips, tiled := (b.width+strip-1)/strip, b.tiled()
 	for t := 0; tiled && t < strips; t++ {
 		if t == len(w.pieces) {
 			w.pieces = append(w.pieces, nil)

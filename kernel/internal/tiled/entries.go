@@ -2,8 +2,12 @@ package tiled
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
+	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/memory"
+	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
 // Do calls f for each stored entry.
@@ -14,6 +18,44 @@ func (a *Matrix) Do(f func(i, j int, v float64)) {
 		return
 	}
 	a.do(a.blocks, func(i, j int, v float64) { f(i, j, a.scale(i, j, v)) })
+}
+
+// Compressed is that of a space.Native.
+func (a *Matrix) Compressed(team *parallel.Team, account *memory.Account) (rowPtr []int, col []int32, val []float64, err error) {
+	a.mustBeWhole()
+	if err := account.Take("the entries of the matrix", 8*float64(a.rows), 8*float64(a.rows), 4*float64(a.nnz), 8*float64(a.nnz)); err != nil {
+		return nil, nil, nil, err
+	}
+	ctx, rowPtr := account.Context(), make([]int, a.rows+1)
+	team.Tasks(len(a.blocks), a.pieces, func(k, _ int) {
+		for _, t := range a.blocks[k].tiles {
+			t.Count(a.index, rowPtr[t.Row+1:])
+		}
+	})
+	accumulate(rowPtr)
+	next, col, val := slices.Clone(rowPtr), hugepage.Make[int32](a.nnz), hugepage.Make[float64](a.nnz)
+	var repeats atomic.Bool
+	team.Tasks(len(a.blocks), 8*a.work(), func(k, _ int) {
+		b := &a.blocks[k]
+		if ctx.Err() != nil {
+			return
+		}
+		for _, t := range b.tiles {
+			t.Unpack(a.index, a.values, next[t.Row:], col, val)
+		}
+		for i := b.top; i < b.bottom() && (a.left != nil || a.right != nil); i++ {
+			for q := rowPtr[i]; q < rowPtr[i+1]; q++ {
+				val[q] = a.scale(i, int(col[q]), val[q])
+			}
+		}
+		if !entries.Sort(rowPtr[b.top:b.bottom()+1], col, val) {
+			repeats.Store(true)
+		}
+	})
+	if repeats.Load() && ctx.Err() == nil {
+		col, val = entries.Merge(rowPtr, col, val)
+	}
+	return rowPtr, col, val, ctx.Err()
 }
 
 // DoRow calls f for each nonzero entry of row i, by column.
