@@ -53,14 +53,19 @@ func (l library) Syrk(c backend.Panel, beta float64, a backend.Panel) {
 	system.Dsyrk(blas.Upper, blas.Trans, c.Count, a.Count, -1, a.Data, a.Stride, beta, c.Data, c.Stride)
 }
 
+// Trsm leaves narrow triangles to the assembly, which is three times as fast as the dtrsm
+// of OpenBLAS. What lies between them is a product.
 func (l library) Trsm(x, triangle backend.Panel) {
+	const narrow = 48
 	switch {
-	case takes(x.Len, x.Count, x.Count, x, triangle):
+	case !takes(x.Len, x.Count, x.Count, x, triangle) && l.assembly == nil:
+		backend.TrsmBy(l, x, triangle)
+	case l.assembly == nil:
 		defer enter().leave()
 		system.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, x.Count, x.Len, 1, triangle.Data, triangle.Stride, x.Data, x.Stride)
-	case l.assembly != nil:
-		l.assembly.Trsm(x, triangle)
+	case x.Count > 2*narrow && takes(x.Len, narrow, narrow, x, triangle):
+		backend.TrsmInHalves(l, x, triangle)
 	default:
-		backend.TrsmBy(l, x, triangle)
+		l.assembly.Trsm(x, triangle)
 	}
 }

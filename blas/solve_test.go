@@ -18,6 +18,19 @@ type diagonal []float64
 func (d diagonal) Dims() (r, c int)       { return len(d), len(d) }
 func (d diagonal) Apply(dst, x []float64) { floats.MulTo(dst, d, x) }
 
+// Many pairs make products that are wide enough for the library. OpenBLAS 0.3.23 with
+// OpenMP would wait in them for threads that never start.
+func TestManyPairs(t *testing.T) {
+	a := make(diagonal, 1500)
+	for i := range a {
+		a[i] = float64(len(a) - i)
+	}
+	res, err := lanczos.Solve(t.Context(), a, 80, lanczos.Options{})
+	if err != nil || !floats.EqualApprox(res.Values, a[:80], 1e-9) {
+		t.Errorf("got %v, %v", res, err)
+	}
+}
+
 // The buffers of a serial OpenBLAS race when two threads call it.
 func TestTwoThreadsGiveTheResultOfOne(t *testing.T) {
 	a := make(diagonal, 20_000)

@@ -48,13 +48,19 @@ func SyrkBy(p Level3, c Panel, beta float64, a Panel) {
 	}
 }
 
-// TrsmBy is Trsm by the Gemm of p.
+// TrsmInHalves is Trsm by the Gemm of p, and its Trsm on half as many columns.
+func TrsmInHalves(p Level3, x, l Panel) {
+	half := x.Count / 2
+	left, right := x.Vecs(0, half), x.Vecs(half, x.Count)
+	p.Trsm(left, l)
+	p.Gemm(right, 1, left, l.Vecs(0, half).Rows(half, x.Count))
+	p.Trsm(right, l.Vecs(half, x.Count).Rows(half, x.Count))
+}
+
+// TrsmBy is the Trsm of a p that has only Gemm.
 func TrsmBy(p Level3, x, l Panel) {
-	if half := x.Count / 2; half > 0 {
-		left, right := x.Vecs(0, half), x.Vecs(half, x.Count)
-		TrsmBy(p, left, l)
-		p.Gemm(right, 1, left, l.Vecs(0, half).Rows(half, x.Count))
-		TrsmBy(p, right, l.Vecs(half, x.Count).Rows(half, x.Count))
+	if x.Count > 1 {
+		TrsmInHalves(p, x, l)
 	} else if x.Count == 1 {
 		column, inverse := x.Vec(0), 1/l.Data[0]
 		for r := range column {

@@ -1,8 +1,10 @@
 package order
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/scorekernel/scorekernel/internal/parallel"
@@ -39,8 +41,18 @@ func cube(side int) Graph {
 	})
 }
 
-// The work is counted in looks at the context, which come with every pass over a part.
-func TestDissectionOrdersEveryShapeInFewPasses(t *testing.T) {
+type looking struct {
+	context.Context
+	looks atomic.Int64
+}
+
+func (c *looking) Err() error {
+	c.looks.Add(1)
+	return c.Context.Err()
+}
+
+// A dissection's work is counted in looks at the context, which come with every pass over a part.
+func TestEveryShapeIsOrderedInFewPasses(t *testing.T) {
 	const n = 30_000
 	rng := rand.New(rand.NewPCG(1, 2))
 	for name, g := range map[string]Graph{
@@ -55,13 +67,18 @@ func TestDissectionOrdersEveryShapeInFewPasses(t *testing.T) {
 		"late twins": graphOf(n+1, func(i int) []int { return []int{i - i%2, i - i%2 - 1, i - i%2 - 2} }),
 		"cube":       cube(24),
 	} {
+		m := NewMinDegree(g)
+		if done, err := m.Run(t.Context(), UpTo(n+1)); !done || m.work > 40*len(g.Col) {
+			t.Errorf("%s: minimum degree read each entry %d times, and the error is %v", name, m.work/len(g.Col), err)
+		}
 		var want []int32
 		for _, threads := range []int{1, 3} {
-			looks, team := 0, parallel.NewTeam(threads)
-			d := Dissect(g, func() error { looks++; return nil })
-			perm, err := d.Finish(t.Context(), team)
-			if team.Rest(); err != nil || looks > 2000 {
-				t.Fatalf("%s: %d passes for the first separator, and the error %v", name, looks, err)
+			ctx, team := &looking{Context: t.Context()}, parallel.NewTeam(threads)
+			d := Dissect(g, ctx.Err)
+			first := ctx.looks.Load()
+			perm, err := d.Finish(ctx, team)
+			if team.Rest(); err != nil || first > 2000 || ctx.looks.Load() > n {
+				t.Fatalf("%s: %d passes for the first separator, %d in all, and the error %v", name, first, ctx.looks.Load(), err)
 			}
 			for i, row := range slices.Sorted(slices.Values(perm)) {
 				if int(row) != i || len(perm) != g.Len() {
@@ -73,6 +90,30 @@ func TestDissectionOrdersEveryShapeInFewPasses(t *testing.T) {
 			}
 			want = perm
 		}
+	}
+}
+
+func TestBlocksCostMinimumDegreeNoMoreThanTheirNodes(t *testing.T) {
+	const size = 3
+	nodes := cube(12)
+	solid := graphOf(size*nodes.Len(), func(i int) (earlier []int) {
+		for _, node := range nodes.Row(int32(i / size)) {
+			earlier = append(earlier, size*int(node), size*int(node)+1, size*int(node)+2)
+		}
+		return earlier
+	})
+	small, large := NewMinDegree(nodes), ofBlocks(solid, size)
+	for _, m := range []*MinDegree{small, large} {
+		if done, err := m.Run(t.Context(), UpTo(solid.Len())); !done {
+			t.Fatal(err)
+		}
+	}
+	rows, count := large.Order()
+	if slices.Sort(rows); count != solid.Len() || len(slices.Compact(rows)) != count {
+		t.Errorf("the order has %d of %d rows", count, solid.Len())
+	}
+	if large.work > 2*small.work || large.Entries > 1.2*size*size*small.Entries {
+		t.Errorf("the work is %d and the entries %v, against %d and %v for the nodes", large.work, large.Entries, small.work, small.Entries)
 	}
 }
 
