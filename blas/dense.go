@@ -30,19 +30,39 @@ func matrix(data []float64, rows, cols int) backend.Panel {
 	return backend.Panel{Data: data, Len: cols, Count: rows, Stride: cols}
 }
 
-func (l library) Update(x []float64, alpha float64, v backend.Panel, c []float64) {
+func (l library) Rotate(dst, v backend.Panel, c []float64) {
+	if !l.combinesByBLAS(dst, 0, v, c) {
+		l.narrow.Rotate(dst, v, c)
+	}
+}
+
+func (l library) AddProduct(dst, v backend.Panel, c []float64) {
+	if !l.combinesByBLAS(dst, 1, v, c) {
+		l.narrow.AddProduct(dst, v, c)
+	}
+}
+
+func (l library) combinesByBLAS(dst backend.Panel, alpha float64, v backend.Panel, c []float64) bool {
+	n := min(dst.Len, v.Len)
+	return dst.Count >= gemmWidth && min(v.Count, n) >= gemmDepth && l.multiply(dst.Rows(0, n), alpha, matrix(c, dst.Count, v.Count), v.Rows(0, n), false)
+}
+
+func (l library) Gram(dst []float64, v, w backend.Panel) {
+	n := min(v.Len, w.Len)
+	if min(v.Count, w.Count) < gemmWidth || n < gemmDepth || !l.multiply(matrix(dst, w.Count, v.Count), 0, w.Rows(0, n), v.Rows(0, n), true) {
+		l.narrow.Gram(dst, v, w)
+	}
+}
+
+func (l cLoops) Update(x []float64, alpha float64, v backend.Panel, c []float64) {
 	l.combine(backend.Single(x[:v.Len]), alpha, v, c)
 }
 
-func (l library) Rotate(dst, v backend.Panel, c []float64)     { l.combine(dst, 0, v, c) }
-func (l library) AddProduct(dst, v backend.Panel, c []float64) { l.combine(dst, 1, v, c) }
+func (l cLoops) Rotate(dst, v backend.Panel, c []float64)     { l.combine(dst, 0, v, c) }
+func (l cLoops) AddProduct(dst, v backend.Panel, c []float64) { l.combine(dst, 1, v, c) }
 
-func (l library) combine(dst backend.Panel, alpha float64, v backend.Panel, c []float64) {
+func (l cLoops) combine(dst backend.Panel, alpha float64, v backend.Panel, c []float64) {
 	n := min(dst.Len, v.Len)
-	if dst.Count >= gemmWidth && min(v.Count, n) >= gemmDepth &&
-		l.multiply(dst.Rows(0, n), alpha, matrix(c, dst.Count, v.Count), v.Rows(0, n), false) {
-		return
-	}
 	out, in, c, b := dst.Span(), v.Span(), c[:dst.Count*v.Count], backend.BlockingFor(dst.Count)
 	for p := 0; p < n; p += b.Rows {
 		for j, scale := 0, alpha; j < max(v.Count, 1); j, scale = j+b.Depth, 1 {
@@ -55,17 +75,13 @@ func (l library) combine(dst backend.Panel, alpha float64, v backend.Panel, c []
 	}
 }
 
-func (l library) Dots(dst []float64, v backend.Panel, x []float64) {
+func (l cLoops) Dots(dst []float64, v backend.Panel, x []float64) {
 	clear(dst[:v.Count])
 	C.sk_gram(l.path, doubles(dst), 0, doubles(v.Span()), C.size_t(v.Count), C.size_t(v.Stride), doubles(x[:v.Len]), 1, 0, C.size_t(v.Len))
 }
 
-func (l library) Gram(dst []float64, v, w backend.Panel) {
+func (l cLoops) Gram(dst []float64, v, w backend.Panel) {
 	n := min(v.Len, w.Len)
-	if min(v.Count, w.Count) >= gemmWidth && n >= gemmDepth &&
-		l.multiply(matrix(dst, w.Count, v.Count), 0, w.Rows(0, n), v.Rows(0, n), true) {
-		return
-	}
 	vs, ws, b := v.Span(), w.Span(), backend.BlockingFor(w.Count)
 	clear(dst[:v.Count*w.Count])
 	for p := 0; p < n; p += b.Rows {

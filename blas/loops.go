@@ -18,14 +18,14 @@ import (
 var _ [unsafe.Sizeof(0)]byte = [8]byte{}
 
 // Paths returns the back end once for each instruction set of its C loops that
-// this CPU has, fastest first. Each leaves small level-3 work to the assembly of its own
-// instruction set, if that is given.
+// this CPU has, fastest first. Each leaves small dense work to the assembly of its own
+// instruction set, if that is given, which spares a call of C.
 func Paths(assembly ...backend.Primitives) (paths []backend.Primitives) {
 	for path := C.sk_best_path(); path >= 0; path-- {
-		l := library{path: path}
+		l := library{path: path, narrow: cLoops{path}}
 		for _, p := range assembly {
 			if path != portablePath && p.Path() == l.Path() {
-				l.assembly = p
+				l.assembly, l.narrow = p, p
 			}
 		}
 		paths = append(paths, l)
@@ -35,9 +35,23 @@ func Paths(assembly ...backend.Primitives) (paths []backend.Primitives) {
 
 type library struct {
 	path C.int
-	// assembly takes the work on a factor that the library does not. It may be nil.
-	assembly backend.Primitives
+	narrow
+	// assembly takes the level-3 work that the library does not. It may be nil.
+	assembly backend.Level3
 }
+
+// narrow is the dense work on a few vectors, for which a BLAS is slow or has no routine.
+type narrow interface {
+	Dots(dst []float64, v backend.Panel, x []float64)
+	Update(x []float64, alpha float64, v backend.Panel, c []float64)
+	Rotate(dst, v backend.Panel, c []float64)
+	AddProduct(dst, v backend.Panel, c []float64)
+	Gram(dst []float64, v, w backend.Panel)
+	backend.Substitution
+}
+
+// cLoops does narrow work where there is no assembly.
+type cLoops struct{ path C.int }
 
 const portablePath = C.SK_PORTABLE
 

@@ -33,20 +33,14 @@ import "C"
 
 import "github.com/scorekernel/scorekernel/internal/backend"
 
-// A BLAS has no routine for rows that lie apart.
-
-func (l library) Forward(x []backend.Row, index []int32, p backend.Panel, top int) {
-	if l.assembly != nil {
-		l.assembly.Forward(x, index, p, top)
-	} else if p.Count > 0 {
+func (cLoops) Forward(x []backend.Row, index []int32, p backend.Panel, top int) {
+	if p.Count > 0 {
 		C.sk_forward(doubles(x[0][:]), (*C.int32_t)(&index[:p.Len][0]), doubles(p.Span()), C.size_t(p.Len), C.size_t(p.Count), C.size_t(p.Stride), C.size_t(top))
 	}
 }
 
-func (l library) Backward(x []backend.Row, index []int32, p backend.Panel, top int) {
-	if l.assembly != nil {
-		l.assembly.Backward(x, index, p, top)
-	} else if p.Count > 0 {
+func (cLoops) Backward(x []backend.Row, index []int32, p backend.Panel, top int) {
+	if p.Count > 0 {
 		C.sk_backward(doubles(x[0][:]), (*C.int32_t)(&index[:p.Len][0]), doubles(p.Span()), C.size_t(p.Len), C.size_t(p.Count), C.size_t(p.Stride), C.size_t(top))
 	}
 }

@@ -122,7 +122,7 @@ func read(e *space.Space, a mat.Matrix, o Options, account *memory.Account) (*su
 	if err != nil {
 		return nil, fmt.Errorf("in Mass: %w", err)
 	}
-	return p.With(e, mass, account)
+	return p.Join(e, mass, account)
 }
 
 // Bytes predicts the memory of the plan and one factor. The pivots of an

@@ -133,6 +133,7 @@ func among(g Graph, least, most int) *MinDegree {
 		in[i] = least <= length && length <= most
 	}
 	m := empty(n, len(g.Col))
+	m.pruneTrees(g, in)
 	for i := range int32(n) {
 		if m.ring[i] = i; !in[i] {
 			continue
@@ -149,6 +150,33 @@ func among(g Graph, least, most int) *MinDegree {
 		m.left++
 	}
 	return m
+}
+
+// pruneTrees eliminates the rows of in that have at most one neighbour there, for as long as
+// there are any. The quotient graph would read the hub of a star once for each of them.
+func (m *MinDegree) pruneTrees(g Graph, in []bool) {
+	degree := m.ring // which is not yet in use
+	for i := range int32(g.Len()) {
+		for _, j := range g.Row(i) {
+			if j != i && in[j] {
+				degree[i]++
+			}
+		}
+		if in[i] && degree[i] <= 1 {
+			m.order = append(m.order, i)
+		}
+	}
+	for at := 0; at < len(m.order); at++ {
+		i := m.order[at]
+		in[i], m.Entries, m.Flops = false, m.Entries+1+float64(degree[i]), m.Flops+1.0/3+2*float64(degree[i])
+		for _, j := range g.Row(i) {
+			if in[j] {
+				if degree[j]--; degree[j] == 1 {
+					m.order = append(m.order, j)
+				}
+			}
+		}
+	}
 }
 
 // withHalo starts an elimination of the rows of g, whose columns also name a halo of further

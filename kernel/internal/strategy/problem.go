@@ -89,7 +89,7 @@ func (p *Problem) read() (err error) {
 		floats.Scale(-1, m.A)
 	}
 	if p.B != nil {
-		if m, err = m.With(p.e, p.mass.matrix, p.kept); err != nil {
+		if m, err = m.Join(p.e, p.mass.matrix, p.kept); err != nil {
 			return err
 		}
 	}

@@ -178,6 +178,16 @@ func (p *Pencil) With(e *space.Space, mass *Pencil, account *memory.Account) (*P
 	return u, nil
 }
 
+// Join is With for a p that is not used again.
+func (p *Pencil) Join(e *space.Space, mass *Pencil, account *memory.Account) (*Pencil, error) {
+	u, err := p.With(e, mass, account)
+	if err == nil && len(u.Col) > len(p.Col) {
+		hugepage.Release(p.Col)
+		hugepage.Release(p.A)
+	}
+	return u, err
+}
+
 // mergeRow sets row i to the union of those of a and b.
 func (p *Pencil) mergeRow(i int, a, b *Pencil) {
 	q, r := a.Ptr[i], b.Ptr[i]
