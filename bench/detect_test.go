@@ -22,8 +22,8 @@ func BenchmarkDetect(b *testing.B) {
 		"karate", "dolphins", "ukfaculty", "polbooks", "football", "caltech", "simmons", "polblogs", "strong1k", "strong10k",
 	})
 	run(score.ScorePlus, paths(), []string{"strong100k"})
-	run(score.ScorePlus, backends(), sizes([]string{"many100k", "ucla", "cornell_all", "slashdot", "amazon_cds"},
-		"weak100k", "strong1m", "skew1m", "web_notre_dame", "roads_florida", "pubmed", "amazon_photo"))
+	run(score.ScorePlus, backends(), sizes([]string{"many100k", "walmart", "amazon_photo", "flickr", "pubmed", "ucla", "cornell_all", "slashdot", "amazon_cds"},
+		"weak100k", "strong1m", "skew1m", "web_notre_dame", "roads_florida", "pubmed128", "amazon_photo128"))
 	run(score.Robust, backends(), sizes([]string{"simmons", "strong100k", "many100k"}, "weak100k", "strong1m", "skew1m"))
 	for _, m := range []score.Method{score.Score, score.RSC, score.Mixed} {
 		run(m, backends(), sizes([]string{"simmons", "strong100k"}, "strong1m"))

@@ -22,8 +22,11 @@ func BenchmarkLanczos(b *testing.B) {
 	problems := sizes([]problem{
 		{"strong1k", 4, threadings()}, {"strong10k", 4, threadings()}, {"strong100k", 4, paths()},
 		{"strong10k", 5, backends()}, // the fifth is in the noise
-		{"many100k", 32, backends()}, {"simmons", 4, backends()}, {"ucla", 5, backends()}, {"cornell_all", 8, backends()},
+		{"many100k", 32, backends()}, {"simmons", 4, threadings()}, {"ucla", 5, backends()}, {"cornell_all", 8, backends()},
 		{"slashdot", 8, backends()}, {"amazon_cds", 16, backends()},
+		{"haverford76_year", 4, threadings()}, {"astral", 86, threadings()}, {"polblogs", 2, threadings()}, {"us_legislators", 50, threadings()},
+		{"wiki", 17, threadings()}, {"cora", 7, threadings()}, {"acm_papers", 3, threadings()}, {"rice31_dorm", 9, threadings()},
+		{"walmart", 11, threadings()}, {"amazon_photo", 8, threadings()}, {"flickr", 9, threadings()}, {"pubmed", 3, threadings()},
 	}, problem{"strong100k", 5, backends()}, problem{"strong1m", 4, threadings()}, problem{"skew1m", 8, backends()},
 		problem{"web_notre_dame", 8, backends()}, problem{"roads_florida", 8, backends()},
 		problem{"cornell_all", 200, backends()}, problem{"cornell_all", 500, backends()})
@@ -44,7 +47,7 @@ func BenchmarkLanczos(b *testing.B) {
 		}
 		name := fmt.Sprintf("%s/pairs=%d/check=", p.name, p.pairs)
 		each(b, p.variants, []string{name + "off"}, solve(true))
-		each(b, backends(), []string{name + "on"}, solve(false))
+		each(b, p.variants, []string{name + "on"}, solve(false))
 	}
 }
 

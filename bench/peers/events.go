@@ -23,12 +23,13 @@ func events(files []string) (all []event) {
 			all = append(all, event{job: job, workload: name, real: isReal})
 		}
 	}
-	networks := append(workload.Real(), files...)
+	networks := append(workload.Larger(), files...)
 	models := []string{"strong100k", "weak100k", "many100k", "skew1m", "strong1m"}
 
-	add("product", true, networks...)
+	add("product", true, append(workload.Real(), files...)...)
 	add("product", false, "strong100k", "skew1m", "strong1m")
 	add("valued", false, "strong100k", "skew1m", "strong1m", "stencil1m")
+	add("middle", true, workload.Middle()...)
 	add("lanczos", true, networks...)
 	all[slices.Index(all, event{job: "lanczos", workload: "ucla", real: true})].pairs = 5 // as many as SCORE+ takes
 	add("lanczos", false, "strong1m", "many100k")
@@ -43,7 +44,8 @@ func events(files []string) (all []event) {
 		add("lloyd", false, p.Name())
 	}
 	add("distances", false, "100kx128k256", "20kx768k256")
-	add("detect", true, slices.Concat(networks, []string{"pubmed", "amazon_photo"})...)
+	add("detect", true, networks...)
+	add("detect", false, "simmons", "pubmed128", "amazon_photo128")
 	add("detect-k", false, models...)
 	add(optionalJob, false, models...)
 	add("read", false, "skew1m")

@@ -72,7 +72,7 @@ func (h *harness) parse(args []string) error {
 	}
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
-	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,lanczos,many,smallest,svd,factor,modes,lloyd,distances,"+
+	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,svd,factor,modes,lloyd,distances,"+
 		"detect,detect-k,read,read-names;\n"+optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")
 	f.BoolVar(&h.small, "small", false, "try the harness out: generated inputs at 1/50 of their size, and one short round")

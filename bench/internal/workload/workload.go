@@ -38,9 +38,12 @@ func model(name string, nodes int, p *mat.SymDense, tail, degree float64) Spec {
 	return Spec{Name: name, K: p.SymmetricDim(), Design: dcbm.Design{Nodes: nodes, P: p, Tail: tail, MeanDegree: degree}}
 }
 
-func paper(name string, k int) Spec {
-	return Spec{Name: name, K: k, File: "paper/" + name + ".edges", LabelFile: "paper/" + name + ".labels"}
+// labelled is a network in a folder of the data, whose labels name k communities.
+func labelled(folder, name string, k int) Spec {
+	return Spec{Name: name, K: k, File: folder + "/" + name + ".edges", LabelFile: folder + "/" + name + ".labels"}
 }
+
+func paper(name string, k int) Spec { return labelled("paper", name, k) }
 
 func specs() []Spec {
 	return []Spec{
@@ -53,6 +56,10 @@ func specs() []Spec {
 		model("skew1m", 1e6, dcbm.PlantedP(8, 1, 0.05), 2.2, 20),
 		paper("karate", 2), paper("dolphins", 2), paper("ukfaculty", 3), paper("polbooks", 2),
 		paper("football", 11), paper("caltech", 8), paper("simmons", 4), paper("polblogs", 2),
+		labelled("labelled", "haverford76_year", 4), labelled("labelled", "swarthmore42_year", 4), labelled("labelled", "us_legislators", 50),
+		labelled("labelled", "cora", 7), labelled("labelled", "acm_papers", 3), labelled("labelled", "rice31_dorm", 9), labelled("labelled", "pubmed", 3),
+		labelled("varied", "astral", 86), labelled("varied", "cora_os", 4), labelled("varied", "wiki", 17), labelled("varied", "flights", 6),
+		labelled("varied", "walmart", 11), labelled("varied", "amazon_photo", 8), labelled("varied", "flickr", 9), labelled("varied", "usps_knn", 10),
 		{Name: "ucla", K: 4, File: "large/ucla26_year.edges.gz", LabelFile: "large/ucla26_year.labels"},
 		// These have no labels, so their K is arbitrary.
 		{Name: "cornell_all", K: 8, File: "large/cornell_all.edges.gz"},
@@ -61,14 +68,24 @@ func specs() []Spec {
 		{Name: "web_notre_dame", K: 8, File: "large/web_notre_dame.edges.gz"},
 		{Name: "roads_florida", K: 8, File: "large/roads_florida.edges.gz"},
 		// These stand for many communities, far more than their labels have.
-		{Name: "pubmed", K: 128, File: "labelled/pubmed.edges"},
-		{Name: "amazon_photo", K: 128, File: "varied/amazon_photo.edges"},
+		{Name: "pubmed128", K: 128, File: "labelled/pubmed.edges"},
+		{Name: "amazon_photo128", K: 128, File: "varied/amazon_photo.edges"},
 	}
 }
 
-// Real names the real networks on which every kernel is timed, smallest first.
+// Real names the real networks on which the product is timed, smallest first.
 func Real() []string {
 	return []string{"simmons", "ucla", "cornell_all", "slashdot", "amazon_cds", "web_notre_dame", "roads_florida"}
+}
+
+// Middle names the real networks of 1000 to 5000 nodes, smallest first.
+func Middle() []string {
+	return []string{"haverford76_year", "astral", "simmons", "swarthmore42_year", "polblogs", "cora_os", "us_legislators", "wiki", "cora", "acm_papers", "rice31_dorm", "flights"}
+}
+
+// Larger names those above 5000 nodes, smallest first.
+func Larger() []string {
+	return []string{"walmart", "amazon_photo", "flickr", "usps_knn", "ucla", "cornell_all", "pubmed", "amazon_cds", "slashdot", "web_notre_dame", "roads_florida"}
 }
 
 // Find returns the network of the given name. A name of the form PATH:K is the
