@@ -23,7 +23,7 @@ type Dense interface {
 }
 
 // SymEigWork returns the scratch space of SymEig for a matrix of order n.
-func SymEigWork(n int) int { return n*Stride(n) + 2*n*Stride((n+1)/2) + (min(n, 64)+6)*n + 1 }
+func SymEigWork(n int) int { return n*Stride(n) + 2*n*Stride((n+1)/2) + 80*Stride(n) }
 
 // A Blocking cuts the v of a product into blocks of Depth vectors by Rows entries.
 // Each stays in L2 while a loop passes over it, once for every few vectors of the

@@ -45,7 +45,11 @@ func Run[R any](ctx context.Context, s *Space, f func() (R, error)) (none R, _ e
 		s.Rest()
 		s.Memory.Close()
 		hugepage.Discard(s.dense)
-		s.call, s.dense = call{}, nil
+		for worker, scratch := range s.scratch[:min(len(s.scratch), 4)] {
+			hugepage.Discard(scratch)
+			s.scratch[worker] = nil
+		}
+		s.call, s.dense, s.loop = call{}, nil, loop{}
 	}()
 	result, err := f()
 	if s.cut.Load() {

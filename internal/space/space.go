@@ -53,6 +53,9 @@ type Space struct {
 	call
 	budget *memory.Account // or nil
 
+	loop     loop
+	runChunk func(chunk, worker int)
+
 	partials, dense []float64
 	scratch         [][]float64 // for each worker
 }
@@ -77,7 +80,9 @@ func New[B backend.Holder, R comm.Holder, M memory.Holder](cfg struct {
 }
 
 func (s *Space) on(team *parallel.Team, ranks comm.Group) *Space {
-	return &Space{Primitives: s.Primitives, Team: team, Ranks: ranks, call: s.call, budget: s.budget, scratch: make([][]float64, team.Size())}
+	t := &Space{Primitives: s.Primitives, Team: team, Ranks: ranks, call: s.call, budget: s.budget, scratch: make([][]float64, team.Size())}
+	t.runChunk = t.chunk
+	return t
 }
 
 // Local returns a space with s's back end, call and threads, and one rank.
@@ -86,14 +91,26 @@ func (s *Space) Local() *Space { return s.on(s.Team, comm.Group{}) }
 // Serial returns a space with s's back end and call, one thread and one rank.
 func (s *Space) Serial() *Space { return s.on(parallel.NewTeam(1), comm.Group{}) }
 
-// Rows calls f for the blocks of n rows, each of which costs about cost.
+// A loop is the one that a Space is running. Its chunks are whole blocks.
+type loop struct {
+	n, size, cost int
+	each          func(lo, hi, worker int)
+
+	sum         func(sum []float64, lo, hi, worker int)
+	length      int // of a sum
+	stride, own int // between the sums of the chunks, and to the first of the workers'
+}
+
+// apart keeps the workers' sums, to which they write all the time, out of reach of the
+// prefetchers of each other's cores.
+const apart = 512
+
+// Rows calls f for the blocks of n rows, each of which costs about cost. f starts no
+// loop on s.
 func (s *Space) Rows(n, cost int, f func(lo, hi, worker int)) {
 	size, chunks := split(n, maxChunks)
-	s.Spread(chunks, n*cost, func(chunk, worker int) {
-		for lo := chunk * size; lo < min(n, (chunk+1)*size) && (cost < wide || s.Halted() == nil); lo += Block {
-			f(lo, min(lo+Block, n), worker)
-		}
-	})
+	s.loop = loop{n: n, size: size, cost: cost, each: f}
+	s.Spread(chunks, n*cost, s.runChunk)
 }
 
 // Sum is like Rows, but f also gets a zeroed slice as long as dst, and dst
@@ -102,26 +119,36 @@ func (s *Space) Rows(n, cost int, f func(lo, hi, worker int)) {
 //
 // Every sum over rows goes through here.
 func (s *Space) Sum(dst []float64, n, cost int, f func(sum []float64, lo, hi, worker int)) {
-	// A worker writes to its sum all the time, so each is a page away from
-	// the others, out of reach of their cores' prefetchers.
-	stride, apart := len(dst)+8, len(dst)+512
+	stride := len(dst) + 8
 	size, chunks := split(n, max(8, min(maxChunks, maxPartials/stride)))
-	s.partials = slices.Grow(s.partials[:0], chunks*stride+s.Size()*apart)
-	slot := func(at int) []float64 { return s.partials[at : at+len(dst)] }
-	s.Spread(chunks, n*cost, func(chunk, worker int) {
-		total, sum := slot(chunk*stride), slot(chunks*stride+worker*apart+512)
-		clear(total)
-		for lo := chunk * size; lo < min(n, (chunk+1)*size) && (cost < wide || s.Halted() == nil); lo += Block {
-			clear(sum)
-			f(sum, lo, min(lo+Block, n), worker)
-			floats.Add(total, sum)
-		}
-	})
+	s.partials = slices.Grow(s.partials[:0], chunks*stride+s.Size()*(len(dst)+apart))
+	s.partials = s.partials[:cap(s.partials)]
+	s.loop = loop{n: n, size: size, cost: cost, sum: f, length: len(dst), stride: stride, own: chunks*stride + apart}
+	s.Spread(chunks, n*cost, s.runChunk)
 	clear(dst)
 	for chunk := range chunks {
-		floats.Add(dst, slot(chunk*stride))
+		floats.Add(dst, s.partials[chunk*stride:][:len(dst)])
 	}
 	s.Ranks.Sum(dst)
+}
+
+func (s *Space) chunk(chunk, worker int) {
+	l, first := &s.loop, chunk*s.loop.size
+	total := s.partials[chunk*l.stride:][:l.length]
+	clear(total)
+	for lo := first; lo < min(l.n, first+l.size) && (l.cost < wide || s.Halted() == nil); lo += Block {
+		switch hi := min(lo+Block, l.n); {
+		case l.sum == nil:
+			l.each(lo, hi, worker)
+		case l.n <= Block:
+			l.sum(total, lo, hi, worker)
+		default:
+			sum := s.partials[l.own+worker*(l.length+apart):][:l.length]
+			clear(sum)
+			l.sum(sum, lo, hi, worker)
+			floats.Add(total, sum)
+		}
+	}
 }
 
 // split divides n rows into at most limit chunks of whole blocks.

@@ -70,11 +70,13 @@ func (s *Space) Randomize(x []float64, first int, low float64, random Stream) {
 	})
 }
 
-// Scratch returns count vectors that are the worker's own until it asks again.
+// Scratch returns count vectors that are the worker's own until it asks again. They start
+// with any values.
 func (s *Space) Scratch(worker, rows, count int) backend.Panel {
 	stride := backend.Stride(rows)
 	if len(s.scratch[worker]) < stride*count {
-		s.scratch[worker] = make([]float64, stride*count)
+		s.scratch[worker] = hugepage.Reuse(stride * count)
+		s.scratch[worker] = s.scratch[worker][:cap(s.scratch[worker])]
 	}
 	return backend.Panel{Data: s.scratch[worker], Len: rows, Count: count, Stride: stride}
 }

@@ -19,7 +19,7 @@ const (
 // already tridiagonal costs nothing: only rows first to end−1 may have u ≠ 0.
 func (s *solver) reduce(a backend.Panel) (first, end int) {
 	// The matrix is a − Σ (uwᵀ + wuᵀ), over the pairs u, w in pending.
-	pending, c := newPanel(s.n, 2*min(delayed, s.n)), make([]float64, 2*delayed*min(strip, s.n))
+	pending, c := s.panel(s.n, 2*min(delayed, s.n)), s.take(2*delayed*min(strip, s.n))
 	pending.Count = 0
 	for i := s.n - 1; i >= 0 && s.halted() == nil; i-- {
 		row := a.Vec(i)
@@ -103,7 +103,7 @@ func (s *solver) appendPair(pending *backend.Panel, a backend.Panel, u, c []floa
 func (s *solver) reflectBack(a backend.Panel, first, end int) {
 	batch := s.batch()
 	joined := min(batch, 48, end-first) // reflections that are applied at once
-	room, c := newPanel(end, joined), make([]float64, joined*batch)
+	room, c := s.panel(end, joined), s.take(joined*batch)
 	for lo := first; lo < end && s.halted() == nil; lo += joined {
 		hi := min(lo+joined, end)
 		// The product of these reflections is I + Σ uⱼyⱼᵀ.

@@ -36,10 +36,10 @@ func (s *solver) diagonalize() bool {
 	}
 	most := s.batch()
 	m := merger{
-		solver: s, secular: newSecular(n),
-		order: make([]int, n), kept: make([]int, n), weight: make([]float64, n), support: make([]support, n),
-		old: s.carve((n+1)/2, 2*n), fresh: newPanel(n, most),
-		c: [2][]float64{make([]float64, most*n), make([]float64, most*n)},
+		solver: s, secular: newSecular(s.take(4 * n)),
+		order: make([]int, n), kept: make([]int, n), weight: s.take(n), support: make([]support, n),
+		old: s.panel((n+1)/2, 2*n), fresh: s.panel(n, most),
+		c: [2][]float64{s.take(most * n), s.take(most * n)},
 	}
 	return m.divide(0, n)
 }

@@ -20,9 +20,10 @@ type root struct{ origin, offset float64 }
 
 func (r root) to(pole float64) float64 { return (pole - r.origin) - r.offset }
 
-func newSecular(n int) secular {
-	vector := func() []float64 { return make([]float64, n) }
-	return secular{vector(), vector(), make([]root, n), vector(), vector()}
+// newSecular takes room for four vectors.
+func newSecular(room []float64) secular {
+	n := len(room) / 4
+	return secular{room[:n:n], room[n : 2*n : 2*n], make([]root, n), room[2*n : 3*n], room[3*n:]}
 }
 
 // solve finds the roots. It then replaces the weights with those for which the

@@ -35,14 +35,15 @@ func (s *solver) batch() int { return min(96, 12*(1+s.n/64)) }
 // Solve is the primitive SymEig, built on the other primitives of p.
 func Solve(p backend.Dense, values, a, work []float64, halted func() error) bool {
 	n := len(values)
-	s := solver{Dense: p, n: n, d: make([]float64, n), e: make([]float64, n), work: work, halted: halted}
-	s.z = s.carve(n, n)
-	clear(s.z.Data)
-	matrix := backend.Panel{Data: a, Len: n, Count: n, Stride: n}
+	s := solver{Dense: p, n: n, work: work, halted: halted}
+	s.d, s.e, s.z = s.take(n), s.take(n), s.panel(n, n)
+	// Each stage has all the work that is left.
+	matrix, work := backend.Panel{Data: a, Len: n, Count: n, Stride: n}, s.work
 	first, end := s.reduce(matrix)
-	if halted() != nil || !s.diagonalize() {
+	if s.work = work; halted() != nil || !s.diagonalize() {
 		return false
 	}
+	s.work = work
 	s.reflectBack(matrix, first, end)
 	for i, from := range ascending(make([]int, n), s.d) {
 		values[i] = s.d[from]
@@ -51,17 +52,19 @@ func Solve(p backend.Dense, values, a, work []float64, halted func() error) bool
 	return halted() == nil
 }
 
-// carve takes count vectors of n numbers from the work.
-func (s *solver) carve(n, count int) backend.Panel {
-	p := backend.Panel{Data: s.work[:count*backend.Stride(n)], Len: n, Count: count, Stride: backend.Stride(n)}
-	s.work = s.work[len(p.Data):]
-	return p
+// take returns n zeros, from the work if that has so many left.
+func (s *solver) take(n int) (x []float64) {
+	if n > len(s.work) {
+		return make([]float64, n)
+	}
+	x, s.work = s.work[:n:n], s.work[n:]
+	clear(x)
+	return x
 }
 
-// newPanel returns count vectors of n zeros.
-func newPanel(n, count int) backend.Panel {
-	stride := backend.Stride(n)
-	return backend.Panel{Data: make([]float64, count*stride), Len: n, Count: count, Stride: stride}
+// panel returns count vectors of n zeros.
+func (s *solver) panel(n, count int) backend.Panel {
+	return backend.Panel{Data: s.take(count * backend.Stride(n)), Len: n, Count: count, Stride: backend.Stride(n)}
 }
 
 // ascending returns, in the storage of order, the indices that sort d.

@@ -26,6 +26,7 @@ type Basis struct {
 	V     backend.Panel
 	First int // the number of row 0 among those of all ranks
 	Metric
+	*passer
 
 	// Slack is the inner product between unit vectors that is left alone. Most of
 	// a Lanczos vector's are at rounding level, and reading the basis a second
@@ -41,7 +42,7 @@ type Basis struct {
 
 // New returns room for count vectors that a can multiply.
 func New(a *operator.Operator, m Metric, count int, random space.Stream) *Basis {
-	return &Basis{S: a.S, V: space.NewPanel(a.Cols, count), First: a.First, Metric: m, random: random}
+	return &Basis{S: a.S, V: space.NewPanel(a.Cols, count), First: a.First, Metric: m, passer: newPasser(a.S), random: random}
 }
 
 // Close gives up the storage of b.
@@ -100,35 +101,6 @@ func (b *Basis) Dual(w backend.Panel) backend.Panel {
 	return b.dual.Vecs(0, w.Count)
 }
 
-// A Pass changes a block of rows, and reads about Cost numbers for each. The zero
-// value does nothing.
-type Pass struct {
-	Cost int
-	Do   func(lo, hi int)
-}
-
-// Run makes a pass.
-func (b *Basis) Run(p Pass) {
-	if p.Do != nil {
-		b.S.Rows(b.V.Len, p.Cost, func(lo, hi, _ int) { p.Do(lo, hi) })
-	}
-}
-
-// Sweep lets p change w, and then sums what measure makes of B·w, at so much more
-// cost. Without a B that is one pass.
-func (b *Basis) Sweep(sums []float64, w backend.Panel, p Pass, cost int, measure func(sum []float64, dual backend.Panel, lo, hi int)) {
-	if b.B != nil {
-		b.Run(p)
-		w, p = b.Dual(w), Pass{}
-	}
-	b.S.Sum(sums, w.Len, p.Cost+cost, func(sum []float64, lo, hi, _ int) {
-		if p.Do != nil {
-			p.Do(lo, hi)
-		}
-		measure(sum, w.Rows(lo, hi), lo, hi)
-	})
-}
-
 // A Table has a row for each vector of a block, with its inner products or its
 // coefficients for the vectors of the basis.
 type Table struct {
@@ -137,7 +109,7 @@ type Table struct {
 }
 
 // NewTable returns a table of zeros.
-func NewTable(rows, cols int) Table { return Table{make([]float64, rows*cols), cols} }
+func (b *Basis) NewTable(rows, cols int) Table { return Table{b.Numbers(rows * cols), cols} }
 
 // Row returns row i.
 func (t Table) Row(i int) []float64 { return t.data[i*t.cols:][:t.cols] }
@@ -146,38 +118,27 @@ func (t Table) Row(i int) []float64 { return t.data[i*t.cols:][:t.cols] }
 // vectors in the spans, and 0 for the others below w.Hi. Those with the vectors of
 // extra follow in the same table.
 func (b *Basis) Project(w Span, p Pass, extra backend.Panel, spans ...Span) Table {
-	count, width := extra.Count, w.Len()
+	dual, p := b.Prepare(b.Vecs(w), p)
+	products := b.NewProducts(len(spans) + 1)
 	for _, s := range spans {
-		count += s.Len()
+		products = append(products, Product{b.Vecs(s), dual})
 	}
-	sums := make([]float64, width*count)
-	b.Sweep(sums, b.Vecs(w), p, count*(3+width)/4, func(sum []float64, dual backend.Panel, lo, hi int) {
-		for _, s := range spans {
-			if s.Len() > 0 {
-				b.S.Gram(sum, b.Vecs(s).Rows(lo, hi), dual)
-				sum = sum[width*s.Len():]
-			}
-		}
-		if extra.Count > 0 {
-			b.S.Gram(sum, extra.Rows(lo, hi), dual)
-		}
-	})
-	h := NewTable(width, w.Hi+extra.Count)
-	for _, s := range append(spans, Span{w.Hi, h.cols}) {
-		for i := range width {
+	sums, h := b.Sweep(p, append(products, Product{extra, dual})), b.NewTable(w.Len(), w.Hi+extra.Count)
+	fill := func(s Span) {
+		for i := range w.Len() {
 			sums = sums[copy(h.Row(i)[s.Lo:s.Hi], sums):]
 		}
 	}
+	for _, s := range spans {
+		fill(s)
+	}
+	fill(Span{w.Hi, h.cols})
 	return h
 }
 
 // Subtract returns the pass that takes from each vector of w the combination, in
 // its row of c, of the vectors before w. It reads only those with a coefficient.
 func (b *Basis) Subtract(w Span, c Table) Pass {
-	type run struct {
-		Span
-		c []float64
-	}
 	used := func(j int) bool {
 		for i := range w.Len() {
 			if c.Row(i)[j] != 0 {
@@ -186,28 +147,24 @@ func (b *Basis) Subtract(w Span, c Table) Pass {
 		}
 		return false
 	}
-	var runs []run
-	cost := 2 * w.Len()
+	pass := b.NewPass(4 + min(w.Len(), operator.MaxWidth))
 	for j := 0; j < w.Lo; j++ {
-		r := run{Span: Span{j, j}}
+		run := Span{j, j}
 		for ; j < w.Lo && used(j); j++ {
-			r.Hi++
+			run.Hi++
 		}
-		if r.Len() > 0 {
-			r.c = make([]float64, 0, w.Len()*r.Len())
-			for i := range w.Len() {
-				for _, x := range c.Row(i)[r.Lo:r.Hi] {
-					r.c = append(r.c, -x)
-				}
+		if run.Len() == 0 {
+			continue
+		}
+		minus := b.NewTable(w.Len(), run.Len())
+		for i := range w.Len() {
+			for l, x := range c.Row(i)[run.Lo:run.Hi] {
+				minus.Row(i)[l] = -x
 			}
-			runs, cost = append(runs, r), cost+r.Len()*(3+w.Len())/4
 		}
+		pass = append(pass, Term{b.Vecs(w), 1, b.Vecs(run), minus.data})
 	}
-	return Pass{cost, func(lo, hi int) {
-		for _, r := range runs {
-			b.S.AddProduct(b.Vecs(w).Rows(lo, hi), b.Vecs(r.Span).Rows(lo, hi), r.c)
-		}
-	}}
+	return pass
 }
 
 // tame is the range of lengths whose squares, and those of rounding errors

@@ -33,7 +33,7 @@ const (
 // coefficient of its own, and a random one takes its place.
 func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 	width := w.Len()
-	total := NewTable(width, w.Hi)
+	total := b.NewTable(width, w.Hi)
 	for i := range width {
 		total.Row(i)[w.Lo+i] = 1
 	}
@@ -67,7 +67,7 @@ func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 		}
 		if lost != nil {
 			spans = []Span{{0, w.Hi}}
-			h = b.Project(w, Pass{}, backend.Panel{}, spans...)
+			h = b.Project(w, nil, backend.Panel{}, spans...)
 			continue
 		}
 
@@ -88,7 +88,7 @@ func (b *Basis) Orthonormalize(w Span, h Table, spans ...Span) (Table, error) {
 // whose new length is in doubt keeps its scale, and the later ones are not
 // projected on it.
 func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
-	c, settled = NewTable(w.Len(), w.Hi), true
+	c, settled = b.NewTable(w.Len(), w.Hi), true
 	sound, volume := make([]bool, w.Len()), 1.0
 	for i := range sound {
 		if b.S.Halted() != nil {
@@ -125,7 +125,7 @@ func (b *Basis) cholesky(w Span, h Table) (c Table, settled, cancelled bool) {
 // compose returns the coefficients of a block on V and Q′, given those on V and
 // Q, and those of Q on V and Q′.
 func (b *Basis) compose(w Span, first, then Table) Table {
-	c := NewTable(w.Len(), w.Hi)
+	c := b.NewTable(w.Len(), w.Hi)
 	for i := 0; i < w.Len() && b.S.Halted() == nil; i++ {
 		ci := c.Row(i)
 		copy(ci, first.Row(i)[:w.Lo])
@@ -141,19 +141,15 @@ func (b *Basis) compose(w Span, first, then Table) Table {
 // divide returns the pass that replaces the block w by Q, given its coefficients
 // on V and Q.
 func (b *Basis) divide(w Span, c Table) Pass {
-	subtract, within := b.Subtract(w, c), NewTable(w.Len(), w.Len())
+	pass := b.Subtract(w, c)
 	for i := range w.Len() {
-		for j, x := range c.Row(i)[w.Lo:][:i] {
-			within.Row(i)[j] = -x / c.Row(i)[w.Lo+i]
+		row, within := c.Row(i)[w.Lo:], b.Numbers(i)
+		for j := range within {
+			within[j] = -row[j] / row[i]
 		}
+		pass = append(pass, Term{b.V.Vecs(w.Lo+i, w.Lo+i+1), 1 / row[i], b.V.Vecs(w.Lo, w.Lo+i), within})
 	}
-	return Pass{subtract.Cost + w.Len()*(1+w.Len()/8), func(lo, hi int) {
-		subtract.Do(lo, hi)
-		q := b.Vecs(w).Rows(lo, hi)
-		for i := 0; i < q.Count && b.S.Halted() == nil; i++ {
-			b.S.Update(q.Vec(i), 1/c.Row(i)[w.Lo+i], q.Vecs(0, i), within.Row(i))
-		}
-	}}
+	return pass
 }
 
 // Adopt makes the pass p, orthonormalises the vectors w, whatever they then hold,

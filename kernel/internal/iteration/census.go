@@ -128,8 +128,8 @@ func (c *counter) prepare() error {
 	}
 	// Nearly all that must go lies in the last two blocks, as in any Lanczos step.
 	w := basis.Range(c.size-c.shelved, min(c.size+censusWidth, b.Dim)-c.shelved)
-	pass := b.Subtract(w, b.Project(w, basis.Pass{}, backend.Panel{}, basis.Range(max(0, w.Lo-2*censusWidth), w.Lo)))
-	for round, settled := 0, false; !settled; round, pass = round+1, (basis.Pass{}) {
+	pass := b.Subtract(w, b.Project(w, nil, backend.Panel{}, basis.Range(max(0, w.Lo-2*censusWidth), w.Lo)))
+	for round, settled := 0, false; !settled; round, pass = round+1, nil {
 		coef, err := b.Adopt(w, pass)
 		if err != nil {
 			return err

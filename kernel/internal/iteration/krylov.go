@@ -2,6 +2,7 @@ package iteration
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +26,10 @@ type krylov struct {
 	size, locked, width int
 	kept                int // the size after the last restart
 
+	// ritzPairs returns these, which last until its next call.
+	pairs []ritz
+	coefs []float64
+
 	norm, peak float64 // as in Candidates
 	asymmetry  float64 // that is tolerated, relative to peak
 	shortest   float64 // of the new vectors so far
@@ -34,8 +39,11 @@ type krylov struct {
 // reserve makes room for so many vectors.
 func (f *krylov) reserve(count int) error {
 	err := f.b.Grow(count, max(f.size+f.width, 1))
-	for len(f.t) < f.b.V.Count {
-		f.t = append(f.t, make([]float64, len(f.t)+1))
+	old, rows := len(f.t), max(len(f.t), f.b.V.Count)
+	f.t = slices.Grow(f.t, rows-old)
+	for data := make([]float64, (rows-old)*(rows+old+1)/2); len(f.t) < rows; {
+		n := len(f.t) + 1
+		f.t, data = append(f.t, data[:n:n]), data[n:]
 	}
 	return err
 }
@@ -49,7 +57,7 @@ func (f *krylov) begin(width int) error {
 	}
 	f.monitor.reset(f.locked)
 	w := basis.Range(f.size, f.size+width)
-	_, err := f.b.Adopt(w, basis.Pass{})
+	_, err := f.b.Adopt(w, nil)
 	if err == nil && f.b.B != nil && f.b.Dim < f.b.B.N {
 		// A singular B cannot see the part in its null space, which each step
 		// magnifies (Nour-Omid, Parlett, Ericsson and Jensen 1987).
@@ -66,7 +74,7 @@ func (f *krylov) purify(w basis.Span, spare int) error {
 		return err
 	}
 	f.b.S.Copy(f.b.Vecs(w), product)
-	_, err := f.b.Adopt(w, basis.Pass{})
+	_, err := f.b.Adopt(w, nil)
 	return err
 }
 
@@ -80,6 +88,7 @@ func (f *krylov) beginAtRandom(width int) error {
 
 // extend takes a Lanczos step, which adds the next block to the decomposition.
 func (f *krylov) extend() error {
+	f.b.Recycle()
 	block, w := basis.Range(f.size, f.size+f.width), basis.Range(f.size+f.width, f.size+2*f.width)
 	scale, err := f.op.Step(f.b.Vecs(w), f.b.Vecs(block), false)
 	if err != nil {
@@ -87,7 +96,7 @@ func (f *krylov) extend() error {
 	}
 	// The block's own coefficients are guessed from the block before, so that
 	// one pass both subtracts and measures, and leaves little to remove.
-	known := basis.NewTable(f.width, w.Lo)
+	known := f.b.NewTable(f.width, w.Lo)
 	for i := range f.width {
 		row := f.t[block.Lo+i]
 		if clear(row[block.Lo:]); block.Lo > f.kept {

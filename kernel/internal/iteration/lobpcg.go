@@ -185,7 +185,7 @@ func (it *LOBPCG) step() error {
 // moved in.
 func (it *LOBPCG) project(n int) error {
 	s, v, old, m := it.b.S, it.b.V, it.size, it.width
-	if _, err := it.b.Adopt(basis.Range(old, n), basis.Pass{}); err != nil {
+	if _, err := it.b.Adopt(basis.Range(old, n), nil); err != nil {
 		return err
 	}
 	it.q.Top.Apply(it.products.Vecs(old, n), v.Vecs(old, n))
@@ -268,7 +268,7 @@ func (it *LOBPCG) offer(exhausted bool) (*Candidates, error) {
 	b, wanted := *it.b, basis.Range(0, it.r.K)
 	b.Metric, b.Lax = it.metric, false
 	b.Rescale(wanted)
-	_, err := b.Adopt(wanted, basis.Pass{})
+	_, err := b.Adopt(wanted, nil)
 	// Only a projected problem that is the whole problem ranks values by itself.
 	whole, reach := it.width == it.q.Dim, 0.0
 	if whole {

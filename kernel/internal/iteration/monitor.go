@@ -30,6 +30,7 @@ const (
 // one, grown as fast as it can, is still small.
 type monitor struct {
 	sums   backend.Panel
+	spans  [3]basis.Span
 	summed int // the sums hold the unlocked vectors below this
 
 	alarm  float64 // the inner product that calls for a repair
@@ -50,11 +51,12 @@ func (m *monitor) reset(locked int) { m.summed, m.level = locked, 0 }
 // a block. It returns the inner products of w with the vectors in the spans,
 // beside which the others are slight.
 func (m *monitor) measure(f *krylov, block, w basis.Span, known basis.Table, scale float64) (h basis.Table, spans []basis.Span) {
-	pass, all := f.b.Subtract(w, known), []basis.Span{basis.Range(0, w.Hi)}
+	m.spans = [...]basis.Span{basis.Range(0, w.Hi), basis.Range(0, f.locked), basis.Range(block.Lo, w.Hi)}
+	pass, all := f.b.Subtract(w, known), m.spans[:1]
 	var sums backend.Panel
 	if block.Lo-f.locked <= 2*checksums || m.alarm < request.Rounding || f.b.B != nil {
 		spans = all
-	} else if spans = []basis.Span{basis.Range(0, f.locked), basis.Range(block.Lo, w.Hi)}; m.level == 0 || m.level*m.growth*m.growth > m.alarm {
+	} else if spans = m.spans[1:]; m.level == 0 || m.level*m.growth*m.growth > m.alarm {
 		sums, pass = m.sums, m.addToSums(f, block.Lo, pass)
 	}
 	h = f.b.Project(w, pass, sums, spans...)
@@ -83,7 +85,7 @@ func (m *monitor) measure(f *krylov, block, w basis.Span, known basis.Table, sca
 		m.level *= m.growth
 	}
 	if m.level > slight {
-		return f.b.Project(w, basis.Pass{}, backend.Panel{}, all...), all
+		return f.b.Project(w, nil, backend.Panel{}, all...), all
 	}
 	return h, spans
 }
@@ -95,7 +97,7 @@ func (m *monitor) repair(f *krylov, block, w basis.Span) error {
 		return nil
 	}
 	both := basis.Range(block.Lo, w.Hi)
-	h := f.b.Project(both, basis.Pass{}, backend.Panel{}, basis.Range(0, block.Lo))
+	h := f.b.Project(both, nil, backend.Panel{}, basis.Range(0, block.Lo))
 	for i := range both.Len() {
 		for j, x := range h.Row(i)[:block.Lo] {
 			// The length of w times this is uᵀAv − vᵀAu.
@@ -116,17 +118,13 @@ func (m *monitor) repair(f *krylov, block, w basis.Span) error {
 
 // addToSums extends a pass to bring the vectors below end into the sums.
 func (m *monitor) addToSums(f *krylov, end int, pass basis.Pass) basis.Pass {
-	fresh, add := f.b.V.Vecs(m.summed, end), f.b.S.AddProduct
+	term := basis.Term{Dst: m.sums, Alpha: 1, V: f.b.V.Vecs(m.summed, end), C: f.b.Numbers(checksums * (end - m.summed))}
 	if m.summed == f.locked {
-		add = f.b.S.Rotate
+		term.Alpha = 0
 	}
 	m.summed = end
-	weights, random := make([]float64, checksums*fresh.Count), f.b.Draw()
-	for i := range weights {
-		weights[i] = 2*random.At(i) - 1
+	for i, random := 0, f.b.Draw(); i < len(term.C); i++ {
+		term.C[i] = 2*random.At(i) - 1
 	}
-	return basis.Pass{Cost: pass.Cost + fresh.Count + checksums, Do: func(lo, hi int) {
-		pass.Do(lo, hi)
-		add(m.sums.Rows(lo, hi), fresh.Rows(lo, hi), weights)
-	}}
+	return append(pass, term)
 }

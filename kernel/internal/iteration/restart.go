@@ -33,7 +33,7 @@ func (l *Lanczos) makeRoom(watch Watch, pace *pace) error {
 	}
 	keep, discard := l.toKeep(watch != nil, watch != nil && !watch.Found(nil))
 	if watch != nil {
-		watch.Discard(valuesOf(discard, false))
+		watch.Discard(discard)
 	}
 	l.f.restart(keep)
 	l.plan.limit = min(l.plan.limit+minSpare*l.f.width, l.plan.top)
@@ -43,24 +43,27 @@ func (l *Lanczos) makeRoom(watch Watch, pace *pace) error {
 // toKeep chooses the pairs that survive a restart: the wanted ones, and some
 // neighbours, which widen the gap to what is left. A watch and deflation also
 // need the extreme ones. A locked pair that has been displaced gives up its room,
-// unless the watch is still looking.
-func (l *Lanczos) toKeep(watched, looking bool) (keep, discard []ritz) {
-	var rest []ritz
+// unless the watch is still looking. It also returns the values that are dropped.
+func (l *Lanczos) toKeep(watched, looking bool) (keep []ritz, discard []float64) {
+	stays := func(i int) bool {
+		p, wanted := &l.pairs[i], i < l.r.Wanted
+		return p.locked && (wanted || looking || l.isDeflated(*p)) || wanted && !looking
+	}
+	keep = make([]ritz, 0, len(l.pairs))
 	for i, p := range l.pairs {
-		switch wanted := i < l.r.Wanted; {
-		case p.locked && (wanted || looking || l.isDeflated(p)), wanted && !looking:
+		if stays(i) {
 			keep = append(keep, p)
-		case !p.locked:
-			rest = append(rest, p)
 		}
 	}
 	free := l.f.size - len(keep)
 	spare := free * 2 / 5
-	for _, p := range rest {
-		if free > l.f.width && (spare > 0 || (watched || l.traits.Deflates) && p.extreme) {
+	for i, p := range l.pairs {
+		switch {
+		case p.locked || stays(i):
+		case free > l.f.width && (spare > 0 || (watched || l.traits.Deflates) && p.extreme):
 			keep, free, spare = append(keep, p), free-1, spare-1
-		} else {
-			discard = append(discard, p)
+		default:
+			discard = append(discard, p.value)
 		}
 	}
 	slices.SortStableFunc(keep, func(a, b ritz) int {

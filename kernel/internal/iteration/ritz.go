@@ -54,9 +54,15 @@ func (f *krylov) ritzPairs() ([]ritz, error) {
 	if err != nil {
 		return nil, err
 	}
-	pairs, rows := make([]ritz, f.size), basis.NewTable(f.size, f.size+f.width)
+	if stride := f.size + f.width; cap(f.pairs) < f.size || cap(f.coefs) < f.size*stride {
+		most := min(2*stride, len(f.t)+f.width)
+		f.pairs, f.coefs = make([]ritz, most), make([]float64, most*most)
+	}
+	pairs := f.pairs[:f.size]
 	for i := range pairs {
-		p := ritz{coef: rows.Row(i)[:f.size], coupling: rows.Row(i)[f.size:], slot: i, locked: i < f.locked}
+		row := f.coefs[i*(f.size+f.width):][:f.size+f.width]
+		clear(row)
+		p := ritz{coef: row[:f.size], coupling: row[f.size:], slot: i, locked: i < f.locked}
 		if p.locked {
 			p.value, p.coef[i] = f.t[i][i], 1
 		} else {
@@ -97,7 +103,7 @@ func (f *krylov) compress(pairs []ritz) {
 	for still < len(pairs) && pairs[still].locked && pairs[still].slot == still {
 		still++
 	}
-	c := make([]float64, 0, len(pairs)*f.size)
+	c := f.b.Numbers(len(pairs) * f.size)[:0]
 	f.locked = 0
 	for i, p := range pairs {
 		if i >= still {
@@ -137,7 +143,7 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 			err = f.purify(w, f.locked)
 		}
 		for pass := 0; thorough && pass < 2 && err == nil; pass++ {
-			_, err = f.b.Adopt(w, basis.Pass{})
+			_, err = f.b.Adopt(w, nil)
 		}
 	}
 	f.b.Slack = slack

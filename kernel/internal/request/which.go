@@ -33,14 +33,30 @@ func Sort[T any](w Which, items []T, value func(T) float64, tie Tie) {
 			return -x
 		}
 	}
-	slices.SortStableFunc(items, func(a, b T) int { return cmp.Compare(key(a), key(b)) })
+	type ranked struct {
+		key  float64
+		from int
+	}
+	order := make([]ranked, len(items))
+	for i := range order {
+		order[i] = ranked{key(items[i]), i}
+	}
+	slices.SortFunc(order, func(a, b ranked) int { return cmp.Or(cmp.Compare(a.key, b.key), a.from-b.from) })
 	if w == BothEnds {
-		falling := slices.Clone(items)
-		for i := range items {
-			if items[i] = falling[i/2]; i%2 == 1 {
-				items[i] = falling[len(items)-1-i/2]
+		falling := slices.Clone(order)
+		for i := range order {
+			if order[i] = falling[i/2]; i%2 == 1 {
+				order[i] = falling[len(order)-1-i/2]
 			}
 		}
+	}
+	for first := range order { // each cycle of the order moves in place
+		held, i := items[first], first
+		for order[i].from != first {
+			from := order[i].from
+			items[i], order[i].from, i = items[from], i, from
+		}
+		items[i], order[i].from = held, i
 	}
 }
 

@@ -114,7 +114,7 @@ func (j Job) join(k int, pick func(i int) (*verdict.Report, int)) (*verdict.Repo
 	for at, i := range order {
 		v, av := b.V.Vecs(at, at+1), b.V.Vecs(k, k+1)
 		mat.Col(v.Vec(0), i, r.Vectors)
-		if _, err := b.Adopt(basis.Range(at, at+1), basis.Pass{}); err != nil {
+		if _, err := b.Adopt(basis.Range(at, at+1), nil); err != nil {
 			return nil, err
 		}
 		r.Vectors.SetCol(i, v.Vec(0))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
@@ -32,8 +33,24 @@ type tally struct {
 	ofLength [backend.MaxPiece + 1]uint32
 }
 
+// cutters holds the scratch space of those that have cut small blocks.
+var cutters = sync.Pool{New: func() any { return new(cutter) }}
+
 func newCutter(t *tiling, m compressed, used *atomic.Int64) *cutter {
-	return &cutter{t: t, m: m, used: used, bands: make([]tally, t.bands())}
+	c := cutters.Get().(*cutter)
+	c.t, c.m, c.used, c.bands = t, m, used, make([]tally, t.bands())
+	return c
+}
+
+// close adds c's figures to the tiling's.
+func (c *cutter) close() {
+	t := c.t
+	t.largest, t.pieces, t.scattered = max(t.largest, c.largest), t.pieces+c.stored, t.scattered+c.scattered
+	if cap(c.packer.Index) <= 4*fullTile {
+		c.packer.Col, c.packer.Val, c.packer.Values = nil, nil, nil
+		*c = cutter{packer: c.packer, tiles: c.tiles, pieces: c.pieces, sorted: c.sorted}
+		cutters.Put(c)
+	}
 }
 
 // cut checks the entries of b and stores them.

@@ -98,21 +98,21 @@ func newTiling(ctx context.Context, e *space.Space, c int, m compressed) (*tilin
 	t.index = hugepage.Make[uint16](t.planBlocks(m))
 
 	var used atomic.Int64
-	cutters, errs := make([]*cutter, e.Size()), make([]error, len(t.blocks))
+	busy, errs := make([]*cutter, e.Size()), make([]error, len(t.blocks))
 	e.Tasks(len(t.blocks), 8*t.work(), func(b, worker int) {
-		if cutters[worker] == nil {
-			cutters[worker] = newCutter(t, m, &used)
+		if busy[worker] == nil {
+			busy[worker] = newCutter(t, m, &used)
 		}
 		if errs[b] = ctx.Err(); errs[b] == nil {
-			errs[b] = cutters[worker].cut(&t.blocks[b])
+			errs[b] = busy[worker].cut(&t.blocks[b])
 		}
 	})
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
-	for _, c := range cutters {
+	for _, c := range busy {
 		if c != nil {
-			t.largest, t.pieces, t.scattered = max(t.largest, c.largest), t.pieces+c.stored, t.scattered+c.scattered
+			c.close()
 		}
 	}
 	t.planStripes(m)

@@ -2,6 +2,7 @@ package tiled
 
 import (
 	"math/bits"
+	"sync"
 	"unsafe"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
@@ -15,10 +16,16 @@ const packChunk = 1 << 12
 
 // Multiply is that of a space.Native.
 func (a *Matrix) Multiply(dst, x backend.Strided, team *parallel.Team, rough bool) {
-	p := a.acquire()
-	defer a.release(p)
+	var p *product
+	if team != nil && team.Size() == a.space.Size() && max(a.rows, a.cols) <= small {
+		p = borrow(team.Size())
+		defer p.giveBack()
+	} else {
+		p = a.acquire()
+		defer a.release(p)
+	}
 	p.a, rough = a, rough && a.fitsRough()
-	if team == nil || team.Size() != p.team.Size() {
+	if team == nil || team.Size() != a.space.Size() {
 		if team != nil && p.team.Size() > 1 {
 			team.Rest() // its threads would compete with ours
 		}
@@ -57,14 +64,43 @@ func (t *tiling) acquire() *product {
 		t.idle = t.idle[:n]
 		return p
 	}
-	p := &product{team: parallel.NewTeam(t.space.Size()), aside: make([][]float64, t.space.Size())}
+	p := newProduct(t.space.Size())
+	p.team = parallel.NewTeam(t.space.Size())
+	return p
+}
+
+func newProduct(threads int) *product {
+	p := &product{aside: make([][]float64, threads)}
 	p.packTask, p.stripeTask = p.pack, p.stripe
 	return p
 }
 
+// small is the order up to which a whole solve takes so little time that collecting a
+// matrix's own scratch space would be much of it.
+const small = 1 << 15
+
+// products is the scratch space that all small matrices share in solves. It has no teams.
+var products sync.Pool
+
+func borrow(threads int) *product {
+	if p, ok := products.Get().(*product); ok && len(p.aside) >= threads {
+		return p
+	}
+	return newProduct(threads)
+}
+
+func (p *product) giveBack() {
+	p.forget()
+	products.Put(p)
+}
+
+func (p *product) forget() {
+	p.a, p.dst, p.x, p.whole = nil, backend.Strided{}, backend.Strided{}, backend.Bundle{}
+}
+
 func (t *tiling) release(p *product) {
 	p.team.Rest()
-	p.a, p.dst, p.x, p.whole = nil, backend.Strided{}, backend.Strided{}, backend.Bundle{}
+	p.forget()
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.idle = append(t.idle, p)

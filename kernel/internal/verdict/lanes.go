@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +24,7 @@ type lanes struct {
 	locked int
 
 	runs  []recurrence
+	each  []lane
 	rough bool
 	ended bool // a run has met an invariant subspace
 
@@ -50,7 +50,7 @@ func laneCost(count int) float64 {
 func newLanes(c *iteration.Candidates, tol float64, count int, random space.Stream, rough bool) (*lanes, []float64, error) {
 	b, locked := c.Basis, len(c.Values)
 	l := &lanes{
-		c: c, s: b.S, v: b.V, locked: locked, runs: make([]recurrence, count), rough: rough, leak: tol * c.Peak,
+		c: c, s: b.S, v: b.V, locked: locked, runs: make([]recurrence, count), each: make([]lane, count), rough: rough, leak: tol * c.Peak,
 		stray: make([][2]float64, locked), removed: locked, lazy: !c.Stepper.T.Traits().Deflates && b.B == nil,
 		next: c.Spare, current: c.Spare + count, previous: c.Spare + 2*count,
 	}
@@ -61,11 +61,20 @@ func newLanes(c *iteration.Candidates, tol float64, count int, random space.Stre
 		b.Randomize(l.next+i, random.Fork(i))
 		b.S.Rows(b.V.Len, 1, func(lo, hi, _ int) { clear(b.V.Vec(l.current + i)[lo:hi]) })
 	}
-	_, lengths, err := l.orthonormalize(make([][2]float64, count))
-	for i, length := range lengths {
-		l.runs[i].enough = enough(b, length, count)
+	err, lengths := l.orthonormalize(l.blank()), make([]float64, count)
+	for i, q := range l.each {
+		lengths[i], l.runs[i].enough = q.beta, enough(b, q.beta, count)
 	}
 	return l, lengths, err
+}
+
+// blank begins a step.
+func (l *lanes) blank() []lane {
+	l.c.Basis.Recycle()
+	for i := range l.each {
+		l.each[i] = lane{on: l.c.Basis.Numbers(2)}
+	}
+	return l.each
 }
 
 func (l *lanes) block(first int) backend.Panel { return l.v.Vecs(first, first+len(l.runs)) }
@@ -76,23 +85,23 @@ func (l *lanes) step() error {
 	if err != nil {
 		return err
 	}
-	known := make([][2]float64, len(l.runs))
+	each, previousBeta := l.blank(), 0.0
 	for i, r := range l.runs {
 		if j := len(r.alpha) - 1; j >= 0 {
-			known[i] = [2]float64{r.beta[j] * scale, r.alpha[j] * scale}
+			each[i].on[0], each[i].on[1], each[i].alpha = -r.beta[j]*scale, -r.alpha[j]*scale, r.alpha[j]*scale
+			previousBeta = l.runs[0].beta[j]
 		}
 	}
 	l.planRemoval()
-	alpha, beta, err := l.orthonormalize(known)
-	if err != nil {
+	if err := l.orthonormalize(each); err != nil {
 		return err
 	}
-	for i := range l.runs {
+	for i, q := range each {
 		r := &l.runs[i]
-		r.alpha, r.beta = append(r.alpha, alpha[i]/scale), append(r.beta, beta[i]/scale)
-		l.ended = l.ended || beta[i] == 0
+		r.alpha, r.beta = append(r.alpha, q.alpha/scale), append(r.beta, q.beta/scale)
+		l.ended = l.ended || q.beta == 0
 	}
-	l.followStrays(known[0][0] / scale)
+	l.followStrays(previousBeta)
 	return nil
 }
 
@@ -127,81 +136,78 @@ func (l *lanes) followStrays(previousBeta float64) {
 	}
 }
 
-// orthonormalize subtracts from each lane's next vector the known multiples of
-// its previous and current ones, and makes it a unit vector orthogonal to the
-// current one and to the locked ones that are due. It becomes the current vector. The
-// results are its whole coefficient on the old one, and its length.
-func (l *lanes) orthonormalize(known [][2]float64) (alpha, beta []float64, err error) {
-	count, locked := len(l.runs), l.v.Vecs(0, l.removed)
-	next, current, previous := l.block(l.next), l.block(l.current), l.block(l.previous)
-	alpha, beta = make([]float64, count), make([]float64, count)
-	onPrevious, onCurrent := make([]float64, count), make([]float64, count)
-	var onLocked, ofCurrent []float64 // on the locked vectors, of the next and the current
-	for i, k := range known {
-		onPrevious[i], onCurrent[i], alpha[i] = -k[0], -k[1], k[1]
-	}
-	by := slices.Repeat([]float64{1}, count)
-	update := func(lo, hi int) {
-		if len(onLocked) > 0 {
-			l.s.AddProduct(next.Rows(lo, hi), locked.Rows(lo, hi), onLocked)
-		}
-		if len(ofCurrent) > 0 {
-			l.s.AddProduct(current.Rows(lo, hi), locked.Rows(lo, hi), ofCurrent)
-		}
-		for i := range count {
-			x := next.Vec(i)[lo:hi]
-			if onPrevious[i] != 0 {
-				l.s.Update(x, 1, previous.Vecs(i, i+1).Rows(lo, hi), onPrevious[i:])
-			}
-			l.s.Update(x, by[i], current.Vecs(i, i+1).Rows(lo, hi), onCurrent[i:])
-		}
-	}
+// A lane is what is to be done to one run's next vector, and what has been.
+type lane struct {
+	on          []float64 // its multiples of the previous and the current vector
+	alpha, beta float64   // its whole coefficient on the current one, and its length
+}
 
+// orthonormalize makes each lane's next vector a unit vector orthogonal to the current one
+// and to the locked ones that are due. It becomes the current vector.
+func (l *lanes) orthonormalize(each []lane) error {
+	b, count := l.c.Basis, len(each)
+	next, current, previous := l.block(l.next), l.block(l.current), l.block(l.previous)
+	pass := b.NewPass(2 * count)
+	for i, q := range each {
+		if q.on[0] != 0 {
+			pass = append(pass, basis.Term{Dst: next.Vecs(i, i+1), Alpha: 1, V: previous.Vecs(i, i+1), C: q.on},
+				basis.Term{Dst: next.Vecs(i, i+1), Alpha: 1, V: current.Vecs(i, i+1), C: q.on[1:]})
+		}
+	}
 	for settled := false; !settled; {
 		if err := l.s.Halted(); err != nil {
-			return nil, nil, err
+			return err
 		}
-		removed := l.removed
-		sums := make([]float64, count*(2+2*removed))
-		l.c.Basis.Sweep(sums, next, basis.Pass{Cost: 2*count + removed, Do: update}, 2*count, func(sum []float64, dual backend.Panel, lo, hi int) {
-			for i := range count {
-				l.s.Dots(sum[2*i:], next.Vecs(i, i+1).Rows(lo, hi), dual.Vec(i))
-				l.s.Dots(sum[2*i+1:], current.Vecs(i, i+1).Rows(lo, hi), dual.Vec(i))
-			}
-			if removed > 0 {
-				l.s.Gram(sum[2*count:], l.v.Vecs(0, removed).Rows(lo, hi), dual)
-			}
-			if removed > 0 && l.lazy {
-				l.s.Gram(sum[(2+removed)*count:], l.v.Vecs(0, removed).Rows(lo, hi), current.Rows(lo, hi))
-			}
-		})
+		locked := l.v.Vecs(0, l.removed)
+		sums := l.measure(pass, locked)
+		onLocked, ofCurrent := sums[2*count:][:locked.Count*count], sums[(2+locked.Count)*count:]
 		floats.Scale(-1, sums[2*count:])
-		settled, locked, onLocked = true, l.v.Vecs(0, removed), sums[2*count:][:removed*count]
-		if l.lazy {
-			ofCurrent = sums[(2+removed)*count:]
-		}
-		for i := range count {
-			square, along := sums[2*i], sums[2*i+1]
+		settled = true
+		for i := range each {
+			q, square, along := &each[i], sums[2*i], sums[2*i+1]
 			if err := basis.CheckSquare(square); err != nil {
-				return nil, nil, err
+				return err
 			}
-			onPrevious[i], onCurrent[i], alpha[i], beta[i] = 0, -along, alpha[i]+along, 0
-			strays := onLocked[i*removed:][:removed]
+			q.on[1], q.alpha, q.beta = -along, q.alpha+along, 0
+			strays := onLocked[i*locked.Count:][:locked.Count]
 			if gone := along*along + floats.Dot(strays, strays); math.Sqrt(square) > basis.Vanished {
-				settled, beta[i] = settled && gone <= basis.MostRemoved*(square-gone), math.Sqrt(square-gone)
+				settled, q.beta = settled && gone <= basis.MostRemoved*(square-gone), math.Sqrt(square-gone)
 			}
 			// What is left of a product that cancels may be mostly strays.
-			if removed < l.locked && !(beta[i] > known[i][0]/10) {
+			if locked.Count < l.locked && !(q.beta > -q.on[0]/10) {
 				settled, l.removed = false, l.locked
 			}
 		}
-	}
-	for i, length := range beta {
-		if length > 0 {
-			by[i], onCurrent[i] = 1/length, onCurrent[i]/length
+		if pass = b.NewPass(2 + count); len(onLocked) > 0 {
+			pass = append(pass, basis.Term{Dst: next, Alpha: 1, V: locked, C: onLocked})
+		}
+		if len(ofCurrent) > 0 {
+			pass = append(pass, basis.Term{Dst: current, Alpha: 1, V: locked, C: ofCurrent})
+		}
+		for i, q := range each {
+			term := basis.Term{Dst: next.Vecs(i, i+1), Alpha: 1, V: current.Vecs(i, i+1), C: q.on[1:]}
+			if settled && q.beta > 0 {
+				term.Alpha, q.on[1] = 1/q.beta, q.on[1]/q.beta
+			}
+			pass = append(pass, term)
 		}
 	}
-	l.s.Rows(next.Len, 3*count+l.removed, func(lo, hi, _ int) { update(lo, hi) })
+	b.Run(pass)
 	l.previous, l.current, l.next = l.current, l.next, l.previous
-	return alpha, beta, nil
+	return nil
+}
+
+// measure makes a pass. It returns the square of each next vector and its part along the
+// current one, then their parts along the locked ones, and if lazy, those of the current ones.
+func (l *lanes) measure(pass basis.Pass, locked backend.Panel) []float64 {
+	b, next, current := l.c.Basis, l.block(l.next), l.block(l.current)
+	dual, pass := b.Prepare(next, pass)
+	products := b.NewProducts(2*next.Count + 2)
+	for i := range next.Count {
+		products = append(products, basis.Product{V: next.Vecs(i, i+1), W: dual.Vecs(i, i+1)}, basis.Product{V: current.Vecs(i, i+1), W: dual.Vecs(i, i+1)})
+	}
+	if products = append(products, basis.Product{V: locked, W: dual}); l.lazy {
+		products = append(products, basis.Product{V: locked, W: current})
+	}
+	return b.Sweep(pass, products)
 }

@@ -43,7 +43,7 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 		}
 		w := basis.Range(lo, min(lo+width, k))
 		g.Multiply(g.long.Vecs(w), short.Vecs(w), true, operator.Options{})
-		coef, err := g.long.Adopt(w, basis.Pass{})
+		coef, err := g.long.Adopt(w, nil)
 		if err != nil {
 			return err
 		}
