@@ -112,13 +112,13 @@ func (t *Team) Tasks(n, work int, f func(task, worker int)) {
 	}
 }
 
-// repays reports whether to share a batch. Many small batches repay waking the
-// threads as one large one does.
+// repays reports whether to share a batch. Small batches repay waking the threads
+// sooner than one large one does, since more are likely to follow.
 func (t *Team) repays(n, work int) bool {
 	if n <= 1 || work < shared || len(t.helpers) == 0 {
 		return false
 	}
-	if t.alone += work; t.alone < Threaded && !t.helpers[0].alive.Load() {
+	if t.alone += work; t.alone < Threaded && (t.alone == work || t.alone < Threaded/8) && !t.helpers[0].alive.Load() {
 		return false
 	}
 	t.alone = 0

@@ -142,6 +142,11 @@ func (b *Basis) compose(w Span, first, then Table) Table {
 // on V and Q.
 func (b *Basis) divide(w Span, c Table) Pass {
 	pass := b.Subtract(w, c)
+	if last := len(pass) - 1; w.Len() == 1 && last >= 0 {
+		pass[last].Alpha = 1 / c.Row(0)[w.Lo]
+		floats.Scale(pass[last].Alpha, pass[last].C)
+		return pass
+	}
 	for i := range w.Len() {
 		row, within := c.Row(i)[w.Lo:], b.Numbers(i)
 		for j := range within {

@@ -48,6 +48,9 @@ func (t *tiling) passCost(width int, rough bool) int {
 	if t.values != nil {
 		entry += 2
 	}
+	if rough && width == 2 { // no instruction adds just two from memory
+		entry += 0.75
+	}
 	// By band, each piece finds its row of the result in L3, or further off.
 	if t.byBand() {
 		piece += 1.5 * float64(width)
