@@ -11,6 +11,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/network"
 )
@@ -63,8 +64,8 @@ type problem struct {
 	ridge       float64
 	k           int
 	tol, minGap float64       // as in lanczos.Options
-	which       lanczos.Which // if not by magnitude
 	skipCheck   bool          // for repeated eigenvalues
+	which       lanczos.Which // with skipCheck, if not by magnitude
 
 	// A singular problem asks for singular triplets of the matrix of arcs
 	// instead, whose columns are normalised with rightRidge.
@@ -144,8 +145,18 @@ func (j *job) pairs(p *part, q problem) (*lanczos.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lanczos.Solve(j.ctx, a, q.k, lanczos.Options{
-		Which: q.which, Tol: q.tol, MinGap: q.minGap, SkipRepeatCheck: q.skipCheck, Seed: j.Seed, Kernel: j.Kernel,
-		Progress: func(s lanczos.Progress) { j.report("finding eigenvectors", s.MatVecs) },
+	const stage = "finding eigenvectors"
+	if q.skipCheck {
+		return lanczos.Solve(j.ctx, a, q.k, lanczos.Options{
+			Which: q.which, Tol: q.tol, SkipRepeatCheck: true, Seed: j.Seed, Kernel: j.Kernel,
+			Progress: func(s lanczos.Progress) { j.report(stage, s.MatVecs) },
+		})
+	}
+	r, err := eigen.Solve(j.ctx, a, q.k, eigen.Options{
+		Tol: q.tol, MinGap: q.minGap, Seed: j.Seed, Kernel: j.Kernel, Progress: func(s eigen.Progress) { j.report(stage, s.MatVecs) },
 	})
+	if err != nil {
+		return nil, err
+	}
+	return &lanczos.Result{Values: r.Values, Vectors: r.Vectors, Residuals: r.Residuals, MatVecs: r.MatVecs, Gap: r.Gap}, nil
 }

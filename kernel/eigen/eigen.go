@@ -76,10 +76,12 @@ type Options struct {
 	// a similar problem. It changes only the work.
 	Guess *mat.Dense
 
-	// Tol, Basis and Seed are as in lanczos.Options. LOBPCG ignores Basis.
-	Tol   float64
-	Basis int
-	Seed  uint64
+	// Tol, Basis, Seed and MinGap are as in lanczos.Options. LOBPCG ignores Basis, and
+	// shift-invert answers MinGap with k+1 pairs whatever the gap.
+	Tol    float64
+	Basis  int
+	Seed   uint64
+	MinGap float64
 	// MaxMatVecs bounds Result.MatVecs, beyond the few that it takes to start
 	// and to measure the residuals. The default is 50n + 2000k.
 	MaxMatVecs int
@@ -114,6 +116,8 @@ type Result struct {
 	MatVecs int
 	// Method is the one that gave the pairs.
 	Method Method
+	// Gap answers Options.MinGap.
+	Gap float64
 }
 
 // Solve returns k eigenpairs of the symmetric operator a, where 1 ≤ k ≤ n. It
@@ -178,7 +182,7 @@ func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) 
 	if o.Progress != nil {
 		m.Observer = func() { o.Progress(Progress{Method(s.Current), s.Stage, m.Used, m.Converged, m.Wanted}) }
 	}
-	q := &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, Meter: m}
+	q := &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, MinGap: o.MinGap, Meter: m}
 	r, err := space.Run(ctx, p.p.A.S, func() (*verdict.Report, error) { return s.Solve(p.p, q) })
 	if err != nil {
 		return nil, failure.In("eigen", err)
@@ -186,5 +190,5 @@ func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) 
 	if err = r.Err(m.Used); err != nil {
 		err = failure.In("eigen", err)
 	}
-	return &Result{r.Values, r.Vectors, r.Residuals, r.Bounds, Completeness(r.Complete), r.Converged, m.Used, Method(s.Current)}, err
+	return &Result{r.Values, r.Vectors, r.Residuals, r.Bounds, Completeness(r.Complete), r.Converged, m.Used, Method(s.Current), r.Gap}, err
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/kerneltest"
@@ -61,6 +62,26 @@ func TestAssignErrors(t *testing.T) {
 	} {
 		if labels, err := kmeans.Assign(cancelled, c.x, c.centers, kernel.Config{}); labels != nil || !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, %v; want %v", name, labels, err, c.want)
+		}
+	}
+}
+
+func TestOnePointGetsTheLabelThatItWouldInCompany(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 300 {
+		d, k := 1+rng.IntN(9), 1+rng.IntN(9)
+		all := awkward(rng, k+6, d)
+		all.Scale([]float64{1, 1e-170, 1e140}[rng.IntN(3)], all)
+		centers := all.Slice(0, k, 0, d).(*mat.Dense)
+		want, err := kmeans.Assign(t.Context(), all, centers, kernel.Config{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i := range want {
+			got, err := kmeans.Assign(t.Context(), all.Slice(i, i+1, 0, d).(*mat.Dense), centers, kernel.Config{})
+			if err != nil || floats.Distance(all.RawRowView(i), centers.RawRowView(got[0]), 2) > (1+1e-14)*floats.Distance(all.RawRowView(i), centers.RawRowView(want[i]), 2) {
+				t.Fatalf("point %d alone gets %v and %v, want %d", i, got, err, want[i])
+			}
 		}
 	}
 }

@@ -197,7 +197,11 @@ func (l *Lanczos) converge(goal float64, watch Watch) (_ outcome, err error) {
 		if spent {
 			return exhausted, nil
 		}
-		if pace.note(r.Used, left); full {
+		pace.note(r.Used, left)
+		if r.ToCome = pace.toCome; r.Review != nil && r.Used >= r.Due {
+			r.Review()
+		}
+		if full {
 			if err := l.makeRoom(watch, pace); err != nil {
 				return 0, err
 			}

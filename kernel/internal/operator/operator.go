@@ -97,6 +97,17 @@ func (a *Operator) everywhere(here bool) bool {
 // Err returns the first error of a's function, on all ranks if any has one.
 func (a *Operator) Err() error { return a.S.Ranks.Agree(a.err) }
 
+// IsSparse reports whether a is a kernel.Sparse, on one rank.
+func (a *Operator) IsSparse() bool { return a.native != nil && a.S.Ranks.Size() == 1 }
+
+// Stored returns the number of entries, which is that of a full matrix if a does not say.
+func (a *Operator) Stored() float64 {
+	if m, ok := a.source.(interface{ NNZ() int }); ok {
+		return float64(m.NNZ())
+	}
+	return float64(a.N) * float64(a.N)
+}
+
 // Blocks reports whether several vectors cost less together than in turn.
 func (a *Operator) Blocks() bool { return a.native != nil || a.block != nil }
 

@@ -119,6 +119,12 @@ type Meter struct {
 	Used, Budget      int
 	Converged, Wanted int    // pairs
 	Observer          func() // or nil
+
+	// ToCome is the products that an iteration still needs, at its pace so far. Review, if
+	// not nil, is called when that is new, once Due have been used, and may lower the Budget.
+	ToCome float64
+	Due    int
+	Review func()
 }
 
 // Report tells the observer that the meter has moved.

@@ -58,6 +58,8 @@ func (s *Solver) choose() ([]attempt, error) {
 		return []attempt{brief, {run: (*Solver).eachEnd}, plain}, nil
 	case !entries && p.B != nil && r.Which == request.Smallest && s.Method == Auto:
 		return []attempt{lobpcg}, nil
+	case r.Which == request.LargestMagnitude && entries && p.B == nil && s.Method == Auto && !r.Frugal && p.A.Stored() <= meshRow*float64(p.A.N):
+		return []attempt{{method: Lanczos, run: (*Solver).outermost}}, nil
 	case !entries || !s.oneEnd():
 		return []attempt{plain}, nil
 	}

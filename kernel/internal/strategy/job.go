@@ -136,6 +136,9 @@ func (j Job) Plain(solveMass *operator.Operator) (*verdict.Report, error) {
 	if j.P.Dim < j.P.A.N {
 		return nil, errInfinite
 	}
+	if report := j.dense(); report != nil {
+		return report, nil
+	}
 	j.P.A.Meter = j.R.Meter
 	defer func() { j.P.A.Meter = nil }()
 	return twice(j.R, func() (*verdict.Report, error) {

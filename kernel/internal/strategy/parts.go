@@ -92,7 +92,7 @@ func (j Job) join(k int, pick func(i int) (*verdict.Report, int)) (*verdict.Repo
 	}
 	defer stage.Close()
 	column := make([]float64, p.A.N)
-	r := &verdict.Report{Complete: verdict.Counted, Vectors: mat.NewDense(p.A.N, k, nil)}
+	r := &verdict.Report{Complete: verdict.Counted, Gap: math.NaN(), Vectors: mat.NewDense(p.A.N, k, nil)}
 	for i := range k {
 		from, at := pick(i)
 		r.Values, r.Residuals, r.Bounds = append(r.Values, from.Values[at]), append(r.Residuals, from.Residuals[at]), append(r.Bounds, from.Bounds[at])

@@ -84,6 +84,12 @@ func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, 
 		s.Current = Lanczos
 		return s.job.Plain(nil)
 	}
+	if s.Method == Auto && s.oneEnd() && s.Precondition == nil {
+		if report := s.job.dense(); report != nil {
+			s.Current = Lanczos
+			return report, nil
+		}
+	}
 	// Without room for the vectors, no work on the matrix is of use.
 	arrays := iteration.LanczosArrays(p.A, p.Metric, r)
 	if block := iteration.LOBPCGArrays(p.A, p.Metric, r); s.Method == LOBPCG || r.Basis > 0 && s.Method == Auto && memory.Sum(block) < memory.Sum(arrays) {
@@ -115,6 +121,8 @@ func (s *Solver) check() error {
 		fault = fmt.Sprintf("Shift is %v, want a finite number, and 0 without Near", s.Shift)
 	case s.MaxBytes < 0:
 		fault = fmt.Sprintf("MaxBytes is %d, want 0 or more", s.MaxBytes)
+	case s.Near && s.job.R.MinGap > 0:
+		fault = "MinGap does not go with Near"
 	case s.Near && s.Method != Auto && s.Method != ShiftInvert:
 		fault = "only shift-invert finds the eigenvalues near a shift"
 	case !s.Near && !s.oneEnd() && s.Method > Lanczos:
