@@ -17,7 +17,7 @@ SCRIPTS = $(wildcard bench/*/*.py bench/*/*/*.py)
 LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 .PHONY: build test test-long fuzz lint lint-python generate install dist clean help \
-	bench bench-compare bench-peers bench-scale bench-mpi accuracy paper
+	bench bench-compare bench-peers bench-scale bench-span bench-mpi accuracy paper
 
 build: ## Build bin/score
 	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o bin/ ./cmd/score
@@ -63,6 +63,9 @@ bench-peers: ## Print ratios to GraphBLAS, MKL, Spectra, SciPy, scikit-learn and
 
 bench-scale: ## Print time and memory as the network grows
 	$(GO) run -tags '$(TAGS)' ./bench/scale $(SCALEFLAGS)
+
+bench-span: ## Predict speed-ups on 2, 16 and 64 cores
+	@$(GO) run -tags 'span,$(TAGS)' ./bench/span -data='$(DATA)' $(SPANFLAGS)
 
 bench-mpi: ## Print time and memory on 1, 2 and 4 MPI ranks
 	bench/mpi.sh

@@ -22,6 +22,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/scorekernel/scorekernel/bench/internal/task"
 	"github.com/scorekernel/scorekernel/kernel"
 )
 
@@ -81,10 +82,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 
 // measure returns the time of j on each back end, and prints a dot for each round.
 func measure(ctx context.Context, j job, backends []kernel.Backend, progress io.Writer) ([]float64, error) {
-	tasks, order := make([]task, len(backends)), make([]int, len(backends))
+	tasks, order := make([]task.Task, len(backends)), make([]int, len(backends))
 	for i, b := range backends {
 		var err error
-		if tasks[i], err = j.prepare(ctx, kernel.Config{Backend: b}); err != nil {
+		if tasks[i], err = j.prepare(ctx, new(task.Inputs), kernel.Config{Backend: b}); err != nil {
 			return nil, fmt.Errorf("%s: %w", b, err)
 		}
 		order[i] = i
@@ -109,7 +110,7 @@ func measure(ctx context.Context, j job, backends []kernel.Backend, progress io.
 }
 
 // turn returns the median time of the runs of t that it takes to spend turnTime.
-func turn(ctx context.Context, t task) (float64, error) {
+func turn(ctx context.Context, t task.Task) (float64, error) {
 	runtime.GC() // so that no back end pays for another's garbage
 	var runs []float64
 	for begun := time.Now(); len(runs) == 0 || time.Since(begun) < turnTime; {

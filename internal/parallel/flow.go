@@ -47,6 +47,10 @@ func (t *Team) Flow(then [][]int32) *Flow {
 
 // Run does all jobs, on the team's threads if their total work repays that.
 func (f *Flow) Run(work int, do func(job, worker int)) {
+	if recording && f.team.repays(f.team.Size(), work) {
+		f.record(do)
+		return
+	}
 	f.team.Tasks(f.team.Size(), work, func(_, worker int) {
 		f.mutex.Lock()
 		defer f.mutex.Unlock()
@@ -110,6 +114,9 @@ func (f *Flow) Share(worker, n, work int, do func(tile, worker int)) {
 		for tile := range n {
 			do(tile, worker)
 		}
+		return
+	} else if recording {
+		f.team.record(n, func(tile, _ int) { do(tile, worker) })
 		return
 	}
 	t := &tiles{f: do, n: int64(n)}

@@ -37,6 +37,9 @@ func (t *Team) Spread(n, work int, f func(task, worker int)) {
 			f(task, 0)
 		}
 		return
+	} else if recording {
+		t.record(n, f)
+		return
 	}
 	workers := min(n, t.Size())
 	t.spread, t.shares = f, t.shares[:workers]

@@ -89,6 +89,9 @@ func (t *Team) Run(n int, f func(task, worker int)) {
 			f(task, 0)
 		}
 		return
+	} else if recording {
+		t.record(n, f)
+		return
 	}
 	t.f, t.n = f, int64(n)
 	t.undone.Store(t.n)
@@ -130,7 +133,9 @@ func (t *Team) Rest() {
 	if len(t.helpers) == 0 {
 		return
 	}
-	t.alone = 0
+	if t.alone = 0; recording {
+		t.helpers[0].alive.Store(false)
+	}
 	t.resting.Store(true)
 	t.running.Wait()
 	t.resting.Store(false)
