@@ -40,7 +40,7 @@ func SqDists(dst, x, y *mat.Dense, cfg Config) {
 	}
 	defer account.Close()
 	if result > 0 {
-		*dst = *mat.NewDense(a.Rows, b.Rows, hugepage.Make[float64](a.Rows*b.Rows))
+		*dst = *mat.NewDense(a.Rows, b.Rows, hugepage.Dirty[float64](a.Rows*b.Rows))
 	} else if dst.IsEmpty() {
 		dst.ReuseAs(a.Rows, b.Rows)
 	}

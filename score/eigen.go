@@ -103,7 +103,7 @@ func (j *job) operator(p *part, q problem) (a *kernel.Sparse, err error) {
 
 // scaling returns the diagonal of (D + ridge·I)^(-1/2), with 0 for a degree of 0.
 func (j *job) scaling(degree []float64, ridge float64) []float64 {
-	scale := hugepage.Make[float64](len(degree))
+	scale := hugepage.Dirty[float64](len(degree))
 	j.space.Rows(len(degree), 8, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			if scale[i] = 0; degree[i] > 0 {

@@ -3,7 +3,10 @@
 // of random access.
 package hugepage
 
-import "unsafe"
+import (
+	"strings"
+	"unsafe"
+)
 
 const size = 2 << 20
 
@@ -12,6 +15,23 @@ func Make[T any](n int) []T {
 	s := make([]T, n)
 	overPages(s, advise)
 	return s
+}
+
+// Dirty is Make for an array that is written before it is read: it starts with any values.
+// The runtime would clear it on one thread, which is then also the first to touch it.
+func Dirty[T uint16 | int32 | int | float32 | float64](n int) []T {
+	const least = 32 << 10 // from which an allocation starts on a page
+	bytes := n * int(unsafe.Sizeof(*new(T)))
+	if bytes <= least || bytes/n != int(unsafe.Sizeof(*new(T))) {
+		return poison(make([]T, n))
+	}
+	// A Builder is the library's one way to memory that has not been cleared.
+	var b strings.Builder
+	b.Grow(bytes)
+	b.WriteByte(0)
+	s := unsafe.Slice((*T)(unsafe.Pointer(unsafe.StringData(b.String()))), n)
+	overPages(s, advise)
+	return poison(s)
 }
 
 // Release gives the pages of s, which nothing may read again, back to the system. The

@@ -24,8 +24,8 @@ func Discard(s []float64) {
 	discarded.arrays = append(discarded.arrays[max(0, len(discarded.arrays)+1-most):], weak.Make(&s))
 }
 
-// Reuse is Make for an array that is written before it is read. It takes a discarded one
-// of about that size if there is one, which need not be cleared and may still be in the caches.
+// Reuse is Dirty, but takes a discarded array of about that size if there is one, which may
+// still be in the caches.
 func Reuse(n int) []float64 {
 	discarded.Lock()
 	for i, p := range slices.Backward(discarded.arrays) {
@@ -36,5 +36,5 @@ func Reuse(n int) []float64 {
 		}
 	}
 	discarded.Unlock()
-	return Make[float64](n)
+	return Dirty[float64](n)
 }

@@ -97,29 +97,6 @@ func (s *Space) Take(what string, arrays ...float64) error {
 	return s.Ranks.Agree(s.Memory.Take(what, arrays...), memory.ErrShort)
 }
 
-// Room returns so many vectors, which start with any values, or the error of the call's
-// context. The runtime may take seconds to clear gigabytes, and cannot be interrupted. So
-// then it is left to finish alone.
-func (s *Space) Room(rows, count int) (backend.Panel, error) {
-	const slow = 1 << 24 // numbers
-	p := backend.Panel{Len: rows, Count: count, Stride: backend.Stride(rows)}
-	size := count * p.Stride
-	if size < slow || s.ctx == nil {
-		p.Data = hugepage.Reuse(size)
-		return p, nil
-	} else if err := s.Halted(); err != nil {
-		return p, err
-	}
-	made := make(chan []float64, 1)
-	go func() { made <- hugepage.Reuse(size) }()
-	select {
-	case p.Data = <-made:
-		return p, nil
-	case <-s.ctx.Done():
-		return p, s.Halted()
-	}
-}
-
 // Spare reports whether the account has taken arrays that it can do without, on all ranks.
 func (s *Space) Spare(a *memory.Account, arrays ...float64) bool {
 	return !slices.Contains(comm.Each(s.Ranks, a.Spare(arrays...)), false)

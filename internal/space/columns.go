@@ -28,7 +28,7 @@ func (s *Space) Matrix(v backend.Panel, signs []float64, order []int) *mat.Dense
 	}
 	const rows = 64 // of the result, which stay in L1 while they fill
 	k := len(order)
-	data := hugepage.Make[float64](v.Len * k)
+	data := hugepage.Dirty[float64](v.Len * k)
 	s.Rows(v.Len, 4*k, func(lo, hi, _ int) {
 		for ; lo < hi; lo += rows {
 			part := v.Rows(lo, min(lo+rows, hi))

@@ -36,6 +36,11 @@ const (
 	// Block is the most rows in one call of a loop's body. A few vectors of
 	// this length stay in L1.
 	Block = 2048
+	// Grain divides the first row of every such call.
+	Grain = 256
+	// A loop has about fewChunks if each still has the work leastChunk, though they are
+	// then shorter than a Block.
+	fewChunks, leastChunk = 64, 1 << 15
 	// maxChunks bounds the tasks of one loop, and maxPartials their sums.
 	maxChunks, maxPartials = 256, 1 << 21
 	// Threaded is the least work, in vector entries read, that repays waking
@@ -91,7 +96,7 @@ func (s *Space) Local() *Space { return s.on(s.Team, comm.Group{}) }
 // Serial returns a space with s's back end and call, one thread and one rank.
 func (s *Space) Serial() *Space { return s.on(parallel.NewTeam(1), comm.Group{}) }
 
-// A loop is the one that a Space is running. Its chunks are whole blocks.
+// A loop is the one that a Space is running. Its chunks are whole blocks, or parts of one.
 type loop struct {
 	n, size, cost int
 	each          func(lo, hi, worker int)
@@ -108,7 +113,7 @@ const apart = 512
 // Rows calls f for the blocks of n rows, each of which costs about cost. f starts no
 // loop on s.
 func (s *Space) Rows(n, cost int, f func(lo, hi, worker int)) {
-	size, chunks := split(n, maxChunks)
+	size, chunks := split(n, maxChunks, cost, leastChunk)
 	s.loop = loop{n: n, size: size, cost: cost, each: f}
 	s.Spread(chunks, n*cost, s.runChunk)
 }
@@ -120,7 +125,7 @@ func (s *Space) Rows(n, cost int, f func(lo, hi, worker int)) {
 // Every sum over rows goes through here.
 func (s *Space) Sum(dst []float64, n, cost int, f func(sum []float64, lo, hi, worker int)) {
 	stride := len(dst) + 8
-	size, chunks := split(n, max(8, min(maxChunks, maxPartials/stride)))
+	size, chunks := split(n, max(8, min(maxChunks, maxPartials/stride)), cost, max(leastChunk, 64*len(dst)))
 	s.partials = slices.Grow(s.partials[:0], chunks*stride+s.Size()*(len(dst)+apart))
 	s.partials = s.partials[:cap(s.partials)]
 	s.loop = loop{n: n, size: size, cost: cost, sum: f, length: len(dst), stride: stride, own: chunks*stride + apart}
@@ -137,10 +142,10 @@ func (s *Space) chunk(chunk, worker int) {
 	total := s.partials[chunk*l.stride:][:l.length]
 	clear(total)
 	for lo := first; lo < min(l.n, first+l.size) && (l.cost < wide || s.Halted() == nil); lo += Block {
-		switch hi := min(lo+Block, l.n); {
+		switch hi := min(lo+Block, first+l.size, l.n); {
 		case l.sum == nil:
 			l.each(lo, hi, worker)
-		case l.n <= Block:
+		case l.n <= l.size && l.n <= Block:
 			l.sum(total, lo, hi, worker)
 		default:
 			sum := s.partials[l.own+worker*(l.length+apart):][:l.length]
@@ -151,8 +156,12 @@ func (s *Space) chunk(chunk, worker int) {
 	}
 }
 
-// split divides n rows into at most limit chunks of whole blocks.
-func split(n, limit int) (size, chunks int) {
+// split divides n rows of some cost into at most limit chunks. Those that are shorter
+// than a block have at least so much work.
+func split(n, limit, cost, least int) (size, chunks int) {
 	size = max(1, (n+Block*limit-1)/(Block*limit)) * Block
+	for size > Grain && 2*n <= size*min(limit, 2*fewChunks-1) && size/2*cost >= least {
+		size /= 2
+	}
 	return size, (n + size - 1) / size
 }

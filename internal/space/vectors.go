@@ -15,6 +15,12 @@ func NewPanel(rows, count int) backend.Panel {
 	return backend.Panel{Data: hugepage.Make[float64](count * stride), Len: rows, Count: count, Stride: stride}
 }
 
+// Room is NewPanel for vectors that may start with any values.
+func Room(rows, count int) backend.Panel {
+	stride := backend.Stride(rows)
+	return backend.Panel{Data: hugepage.Reuse(count * stride), Len: rows, Count: count, Stride: stride}
+}
+
 // Inner sets dst[i·v.Count+j] = wᵢ·vⱼ, over all ranks.
 func (s *Space) Inner(dst []float64, v, w backend.Panel) {
 	s.Sum(dst[:v.Count*w.Count], v.Len, productCost(v, w), func(sum []float64, lo, hi, _ int) {

@@ -183,7 +183,7 @@ func (l *lloyd) result() *Result {
 	for i := 1; i < len(number); i++ {
 		number[i] = number[i-1] + int(min(l.mass(i-1), 1))
 	}
-	labels := hugepage.Make[int](l.n)
+	labels := hugepage.Dirty[int](l.n)
 	l.e.Rows(l.n, 2, func(lo, hi, _ int) {
 		for p, label := range l.labels[lo:hi] {
 			labels[lo+p] = number[label]

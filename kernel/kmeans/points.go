@@ -75,10 +75,13 @@ func (p *points) weight(i int) float64 {
 
 // gather returns, on every rank, the rows that each of them lists.
 func (p *points) gather(rows []int) blas64.General {
-	data := hugepage.Make[float64](len(rows) * p.d)
-	for at, i := range rows {
-		copy(data[at*p.d:], p.row(i))
-	}
+	data := hugepage.Dirty[float64](len(rows) * p.d)
+	const run, miss = 256, 64 // rows in a task, and the cost of finding one in memory
+	p.e.Tasks((len(rows)+run-1)/run, len(rows)*(miss+p.d), func(task, _ int) {
+		for at := task * run; at < min((task+1)*run, len(rows)); at++ {
+			copy(data[at*p.d:], p.row(rows[at]))
+		}
+	})
 	data = comm.Gather(p.e.Ranks, data)
 	return general(len(data)/p.d, p.d, data)
 }

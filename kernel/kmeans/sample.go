@@ -27,7 +27,7 @@ func (s *spread) label(i int) int32 {
 // measure returns the spread about the centres with the given labels, or about
 // the first centre if labels is nil.
 func (p *points) measure(centers []float64, labels []int32) *spread {
-	return p.measureInto(hugepage.Make[float64](p.n), centers, labels)
+	return p.measureInto(hugepage.Dirty[float64](p.n), centers, labels)
 }
 
 // measureInto is measure, with room for the distances.
@@ -70,10 +70,10 @@ func (p *points) choose(m int, s *spread, random space.Stream) ([]int, []float64
 	for i := range least {
 		least[i] = float64(m) / 4 * (1/float64(p.total) + 1/(float64(len(least))*s.mass(i)))
 	}
-	blocks := (p.n + space.Block - 1) / space.Block
+	blocks := (p.n + space.Grain - 1) / space.Grain
 	rows, weights := make([][]int, blocks), make([][]float64, blocks)
 	p.e.Rows(p.n, 8, func(lo, hi, _ int) {
-		b := lo / space.Block
+		b := lo / space.Grain
 		for i := lo; i < hi; i++ {
 			chance := perDist*s.dist[i] + least[s.label(i)]
 			// Rounding the weight raises the chance by at most half.

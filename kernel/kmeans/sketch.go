@@ -69,9 +69,12 @@ func scaleTo(exp int, v float64) float64 {
 // padded rounds a number of points up to that of their sketch.
 func padded(n int) int { return (n + backend.SketchPad - 1) &^ (backend.SketchPad - 1) }
 
-// newSketch returns room for n points, whose padding is zero.
+// newSketch returns room for n points, whose padding is zero. They are yet to be drawn.
 func newSketch(n, d int) backend.Sketch {
-	return backend.Sketch{Data: hugepage.Make[float32](padded(n) * d), Norm: hugepage.Make[float32](padded(n)), Dim: d}
+	s, last := backend.Sketch{Data: hugepage.Dirty[float32](padded(n) * d), Norm: hugepage.Dirty[float32](padded(n)), Dim: d}, n&^(backend.SketchPad-1)
+	clear(s.Data[last*d:])
+	clear(s.Norm[last:])
+	return s
 }
 
 // draw makes x point p of dst, whose groups have the given size, and returns its

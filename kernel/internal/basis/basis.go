@@ -49,17 +49,13 @@ func New(a *operator.Operator, m Metric, count int, random space.Stream) *Basis 
 func (b *Basis) Close() { hugepage.Discard(b.V.Data) }
 
 // Grow makes room for count vectors, and keeps so many that are in use. The others
-// start with any values. It fails only if the call's context ends.
-func (b *Basis) Grow(count, used int) error {
-	if count <= b.V.Count {
-		return nil
-	}
-	v, err := b.S.Room(b.V.Len, count)
-	if used = min(used, b.V.Count); err == nil {
+// start with any values.
+func (b *Basis) Grow(count, used int) {
+	if count > b.V.Count {
+		v, used := space.Room(b.V.Len, count), min(used, b.V.Count)
 		b.S.Copy(v.Vecs(0, used), b.V.Vecs(0, used))
 		b.V = v
 	}
-	return err
 }
 
 // A Span is the vectors Lo to Hi-1 of a basis.

@@ -1,7 +1,6 @@
 package iteration
 
 import (
-	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -87,7 +86,8 @@ func (l *Lanczos) runFilter(t *transform.Filtered) error {
 	z := newLanczos(t, b, f.monitor.sums, plan{n: b.Dim, vectors: size, most: size, top: size, limit: size, stepWork: t.A.Cost(1, false)}, r, l.which, l.demand)
 	z.demand = func([]float64, float64, bool) (int, bool) { return r.Wanted, false }
 	r.Budget -= reserve
-	err := cmp.Or(z.f.reserve(0), z.f.begin(1))
+	z.f.reserve(0)
+	err := z.f.begin(1)
 	if err == nil { // even if the budget runs out, since the pairs are measured below
 		_, err = z.converge(0.5, nil)
 	}

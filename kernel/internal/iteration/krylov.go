@@ -37,15 +37,14 @@ type krylov struct {
 }
 
 // reserve makes room for so many vectors.
-func (f *krylov) reserve(count int) error {
-	err := f.b.Grow(count, max(f.size+f.width, 1))
+func (f *krylov) reserve(count int) {
+	f.b.Grow(count, max(f.size+f.width, 1))
 	old, rows := len(f.t), max(len(f.t), f.b.V.Count)
 	f.t = slices.Grow(f.t, rows-old)
 	for data := make([]float64, (rows-old)*(rows+old+1)/2); len(f.t) < rows; {
 		n := len(f.t) + 1
 		f.t, data = append(f.t, data[:n:n]), data[n:]
 	}
-	return err
 }
 
 // begin goes on from the width vectors that follow the locked ones, whatever

@@ -55,9 +55,10 @@ func NewLanczos(t transform.Transformation, a *operator.Operator, m basis.Metric
 	if plan.vectors == plan.blocked {
 		count = max(count, plan.vectors+1)
 	}
-	l := newLanczos(t, basis.New(a, m, 0, space.Stream(r.Seed)), space.NewPanel(a.Cols, checksums), plan, r, which, d)
+	l := newLanczos(t, basis.New(a, m, 0, space.Stream(r.Seed)), space.Room(a.Cols, checksums), plan, r, which, d)
 	l.memory, l.paid = account, plan.blocked
-	return l, l.f.reserve(count)
+	l.f.reserve(count)
+	return l, nil
 }
 
 // LanczosArrays returns the least memory of NewLanczos, with that of the verdict.
@@ -79,9 +80,7 @@ func (l *Lanczos) adopt(p plan) bool {
 		}
 		l.paid = p.vectors
 	}
-	if l.f.reserve(p.vectors+1) != nil {
-		return false // and the next step will see why
-	}
+	l.f.reserve(p.vectors + 1)
 	l.plan = p
 	return true
 }

@@ -117,12 +117,8 @@ func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 
 // start makes X from the guess and random vectors.
 func (it *LOBPCG) start() (err error) {
-	if it.products, err = it.b.S.Room(it.b.V.Len, 3*it.width); err == nil {
-		err = it.b.Grow(3*it.width, 0)
-	}
-	if err != nil {
-		return err
-	}
+	it.products = space.Room(it.b.V.Len, 3*it.width)
+	it.b.Grow(3*it.width, 0)
 	have := 0
 	if it.r.Guess != nil {
 		g := it.r.Guess.RawMatrix()

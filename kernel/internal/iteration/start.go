@@ -25,9 +25,7 @@ func start(f *krylov, p *plan, r *request.Request) error {
 	hasStart := given(r.Start != nil)
 	// A budget or a start that the caller chose is meant for one vector.
 	width := p.chooseWidth(f.op.T, r.K, hasStart || r.Frugal || r.Narrow, r.Width)
-	if err := f.reserve(p.vectors + 1); err != nil {
-		return err
-	}
+	f.reserve(p.vectors + 1)
 	switch {
 	case hasStart:
 		if copy(b.V.Vec(0), r.Start); b.S.Norm(b.V.Vec(0), nil) == 0 {

@@ -50,7 +50,7 @@ type worker struct {
 func (f *Factor) eliminate(ctx context.Context, e *space.Space, threshold, room float64) error {
 	n, nodes := len(f.perm), len(f.nodes)-1
 	if f.data == nil {
-		f.data, f.index = hugepage.Make[float64](int(f.Entries)), hugepage.Make[int32](len(f.rows))
+		f.data, f.index = hugepage.Dirty[float64](int(f.Entries)), hugepage.Dirty[int32](len(f.rows))
 	}
 	copy(f.index, f.rows)
 	f.threshold = threshold

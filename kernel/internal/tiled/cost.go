@@ -15,12 +15,22 @@ const roughRange = 1 << 24
 
 // checkRough reports, for all ranks, whether float32 can hold the product.
 func (a *Matrix) checkRough() bool {
-	outside := func(v float64) bool {
-		v = math.Abs(v)
-		return v != 0 && !(1.0/roughRange <= v && v <= roughRange)
+	fits := inRoughRange(a.largest) && inRoughRange(a.left...) && (a.symmetricScaling() || inRoughRange(a.right...))
+	return !slices.Contains(comm.Each(a.space.Ranks, fits), false)
+}
+
+func (a *Matrix) symmetricScaling() bool {
+	return len(a.left) > 0 && len(a.right) > 0 && &a.left[0] == &a.right[0]
+}
+
+// inRoughRange compares the bits of magnitudes, in which 0 less one is the greatest.
+func inRoughRange(values ...float64) bool {
+	least, most := uint64(math.MaxUint64), uint64(0)
+	for _, v := range values {
+		size := math.Float64bits(v) << 1
+		least, most = min(least, size-1), max(most, size)
 	}
-	bad := outside(a.largest) || slices.ContainsFunc(a.left, outside) || slices.ContainsFunc(a.right, outside)
-	return !slices.Contains(comm.Each(a.space.Ranks, bad), true)
+	return least >= math.Float64bits(1.0/roughRange)<<1-1 && most <= math.Float64bits(roughRange)<<1
 }
 
 // Cost is that of a space.Native. Its constants are fitted to BenchmarkProduct on

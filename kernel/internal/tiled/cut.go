@@ -46,7 +46,7 @@ func newCutter(t *tiling, m compressed, used *atomic.Int64) *cutter {
 func (c *cutter) close() {
 	t := c.t
 	t.largest, t.pieces, t.scattered = max(t.largest, c.largest), t.pieces+c.stored, t.scattered+c.scattered
-	if cap(c.packer.Index) <= 4*fullTile {
+	if cap(c.packer.Index) <= 8*minBlock {
 		c.packer.Col, c.packer.Val, c.packer.Values = nil, nil, nil
 		*c = cutter{packer: c.packer, tiles: c.tiles, pieces: c.pieces, sorted: c.sorted}
 		cutters.Put(c)

@@ -33,7 +33,7 @@ func (a *Matrix) Compressed(team *parallel.Team, account *memory.Account) (rowPt
 		}
 	})
 	accumulate(rowPtr)
-	next, col, val := slices.Clone(rowPtr), hugepage.Make[int32](a.nnz), hugepage.Make[float64](a.nnz)
+	next, col, val := slices.Clone(rowPtr), hugepage.Dirty[int32](a.nnz), hugepage.Dirty[float64](a.nnz)
 	var repeats atomic.Bool
 	team.Tasks(len(a.blocks), 8*a.work(), func(k, _ int) {
 		b := &a.blocks[k]

@@ -3,6 +3,7 @@ package tiled
 import (
 	"cmp"
 	"context"
+	"math/bits"
 	"sort"
 	"sync"
 	"sync/atomic"
@@ -22,9 +23,9 @@ const (
 	longPiece = 16
 	// maxHeight gives the tiles of the largest matrices a few thousand entries.
 	maxHeight = 1 << 13
-	// fullTile is the work in a tile for which the entries outside its groups are
-	// a small part. A small matrix has blocks of at least minBlock instead.
-	fullTile, minBlock = 1 << 16, 1 << 15
+	// minBlock is the work in a block for which the entries outside its groups are a
+	// small part.
+	minBlock = 1 << 15
 	// maxBlock keeps the entries of a block within 32 bits.
 	maxBlock = 1 << 24
 )
@@ -93,9 +94,9 @@ func newTiling(ctx context.Context, e *space.Space, c int, m compressed) (*tilin
 	r := len(m.rowPtr) - 1
 	t := &tiling{rows: r, cols: c, nnz: len(m.col), band: chooseBanding(r, c, len(m.col)), largest: 1, space: e}
 	if m.val != nil {
-		t.values, t.largest = hugepage.Make[float64](t.nnz), 0
+		t.values, t.largest = hugepage.Dirty[float64](t.nnz), 0
 	}
-	t.index = hugepage.Make[uint16](t.planBlocks(m))
+	t.index = hugepage.Dirty[uint16](t.planBlocks(m))
 
 	var used atomic.Int64
 	busy, errs := make([]*cutter, e.Size()), make([]error, len(t.blocks))
@@ -128,14 +129,16 @@ func (t *tiling) maxPieces(rows, entries int) int {
 	return min(entries, rows*t.bands()+entries/backend.MaxPiece)
 }
 
-// planBlocks makes blocks as tall as a tile can be, but for enough of them to
-// share among threads. It returns a bound on the length of their index.
+// planBlocks makes enough blocks to share among threads. It returns a bound on the length
+// of their index.
 func (t *tiling) planBlocks(m compressed) (index int) {
-	const few, many = 16, 64 // blocks
-	bands := t.bands()
-	size := min(fullTile*max(bands, 1), t.work()/few)
-	size = min(max(size, t.work()/many, minBlock), maxBlock)
-	size = t.work()/(t.work()/size+1) + 1 // so that the last is no smaller
+	const many = 64
+	// A power of two leaves none over for the usual numbers of threads.
+	count := 1 << bits.Len(uint(min(t.work()/minBlock, many)/2))
+	if t.work() > minBlock {
+		count = max(count, 2)
+	}
+	size, bands := min(t.work()/count+1, maxBlock), t.bands()
 	t.blocks = make([]block, 0, t.rows/maxHeight+t.work()/size+1)
 	for top, height := 0, 0; top < t.rows; top += height {
 		height = sort.Search(min(maxHeight, t.rows-top), func(h int) bool { return m.work(top+h)-m.work(top) >= size })

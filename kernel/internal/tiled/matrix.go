@@ -115,7 +115,7 @@ func times(a, b []float64) []float64 {
 	if b == nil {
 		return a
 	}
-	b = append(hugepage.Make[float64](len(b))[:0], b...)
+	b = append(hugepage.Dirty[float64](len(b))[:0], b...)
 	for i := range a {
 		b[i] *= a[i]
 	}

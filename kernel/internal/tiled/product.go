@@ -34,9 +34,9 @@ func (a *Matrix) Multiply(dst, x backend.Strided, team *parallel.Team, rough boo
 	for lo := 0; lo < x.Cols; lo += backend.MaxWidth {
 		hi := min(lo+backend.MaxWidth, x.Cols)
 		p.dst, p.x = dst.Slice(0, dst.Rows, lo, hi), x.Slice(0, x.Rows, lo, hi)
-		p.bundle(team, rough)
 		// The cost is an overestimate for the small matrices where threads are in doubt.
-		if work := a.passCost(p.whole.Width, rough) / 2; a.byBand() {
+		work := a.passCost(widthFor(hi-lo), rough) / 2
+		if p.bundle(team, rough, work); a.byBand() {
 			team.Tasks(len(a.stripes), work, p.stripeTask)
 		} else {
 			team.Spread(len(a.stripes), work, p.stripeTask)
@@ -109,8 +109,8 @@ func (t *tiling) release(p *product) {
 // widthFor returns the width of the bundle that holds so many vectors.
 func widthFor(vectors int) int { return 1 << bits.Len(uint(vectors-1)) }
 
-// bundle sets p.whole.
-func (p *product) bundle(team *parallel.Team, rough bool) {
+// bundle sets p.whole. Threads that the work of the product will need wake for this already.
+func (p *product) bundle(team *parallel.Team, rough bool, work int) {
 	a, width := p.a, widthFor(p.x.Cols)
 	if a.right == nil && a.offset == nil && !rough && p.x.Packed(width) {
 		p.whole = backend.Bundle{Exact: p.x.Data, Width: width}
@@ -123,14 +123,14 @@ func (p *product) bundle(team *parallel.Team, rough bool) {
 	} else {
 		p.whole = backend.Bundle{Exact: grow(&p.room, n), Width: width}
 	}
-	team.Spread((p.x.Rows+packChunk-1)/packChunk, 3*p.x.Rows*width, p.packTask)
+	team.Spread((p.x.Rows+packChunk-1)/packChunk, max(3*p.x.Rows*width, min(work, 16*p.x.Rows)), p.packTask)
 	comm.ShareItems(a.space.Ranks, unsafe.Slice((*byte)(p.whole.Pointer(a.cols)), a.cols*p.whole.RowBytes()), p.whole.RowBytes(), a.offset)
 }
 
 // grow returns n numbers of *s, which it replaces if it has too few.
 func grow(s *[]float64, n int) []float64 {
 	if len(*s) < n {
-		*s = hugepage.Make[float64](n)
+		*s = hugepage.Dirty[float64](n)
 	}
 	return (*s)[:n]
 }

@@ -75,9 +75,9 @@ func (t *tiling) transpose(ctx context.Context) (*tiling, error) {
 	}
 	each(func(one []block, count []int) { t.do(one, func(_, j int, _ float64) { count[j]++ }) })
 
-	m := compressed{rowPtr: hugepage.Make[int](t.cols + 1), col: hugepage.Make[int32](t.nnz)}
+	m := compressed{rowPtr: hugepage.Make[int](t.cols + 1), col: hugepage.Dirty[int32](t.nnz)}
 	if t.values != nil {
-		m.val = hugepage.Make[float64](t.nnz)
+		m.val = hugepage.Dirty[float64](t.nnz)
 	}
 	for j := range t.cols {
 		at := m.rowPtr[j]

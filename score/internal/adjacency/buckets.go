@@ -91,9 +91,9 @@ func newBuckets(g *Graph, blocks []Block, mirror bool, account *memory.Account) 
 	if err := group.Agree(account.Take(what, arrays...), memory.ErrShort); err != nil {
 		return nil, err
 	}
-	b.row, b.col = hugepage.Make[uint16](at), hugepage.Make[int32](room)
+	b.row, b.col = hugepage.Dirty[uint16](at), hugepage.Dirty[int32](room)
 	if sum[1] > 0 {
-		b.weight = hugepage.Make[float64](room)
+		b.weight = hugepage.Dirty[float64](room)
 	}
 	return b, nil
 }

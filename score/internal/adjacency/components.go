@@ -1,27 +1,37 @@
 package adjacency
 
 import (
+	"slices"
+	"sync/atomic"
+
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
 // A forest is a union-find structure in which a parent is never above its
-// child, so that each root is the first node of its set.
+// child, so that each root is the first node of its set. Threads may share it.
 type forest []int32
 
 func (f forest) root(i int32) int32 {
-	for f[i] != i {
-		f[i] = f[f[i]]
-		i = f[i]
+	for {
+		parent := atomic.LoadInt32(&f[i])
+		above := atomic.LoadInt32(&f[parent])
+		if above == parent {
+			return parent
+		}
+		atomic.StoreInt32(&f[i], above)
+		i = above
 	}
-	return i
 }
 
 // join merges the sets of i and j and reports whether they were two.
 func (f forest) join(i, j int32) bool {
-	i, j = f.root(i), f.root(j)
-	f[max(i, j)] = min(i, j)
-	return i != j
+	for {
+		if i, j = f.root(i), f.root(j); i == j || atomic.CompareAndSwapInt32(&f[max(i, j)], max(i, j), min(i, j)) {
+			return i != j
+		}
+	}
 }
 
 // Components labels every node with its connected component, numbered in order
@@ -31,33 +41,42 @@ func (f forest) join(i, j int32) bool {
 // a node already join nearly all of a giant component, and an edge that leaves
 // it is also listed in the row of its other end.
 func (g *Graph) Components() (label []int32, count int) {
-	f := make(forest, g.n)
-	for i := range f {
-		f[i] = int32(i)
-	}
+	f := forest(hugepage.Dirty[int32](g.n))
 	if g.n == 0 {
 		return f, 0
 	}
-	for p, j := range comm.Gather(g.cfg.Group, g.sampleEdges()) {
-		f.join(int32(p/2), j)
+	team := parallel.NewTeam(g.cfg.Threads)
+	defer team.Rest()
+	const run = 1 << 12 // nodes
+	overRuns := func(lo, hi int, do func(task int, lo, hi int32)) {
+		team.Tasks((hi-lo+run-1)/run, 16*(hi-lo), func(t, _ int) { do(t, int32(lo+t*run), int32(min(lo+(t+1)*run, hi))) })
 	}
-
-	giant, rest := f.flatten(), []int32(nil)
 	lo, hi := g.Rows()
-	for i := lo; i < hi; i++ {
-		if f[i] != giant && len(g.row(int32(i))) > 0 {
-			rest = append(rest, int32(i))
+	sample := hugepage.Dirty[int32](2 * (hi - lo))
+	overRuns(lo, hi, func(_ int, first, end int32) { g.sampleEdges(sample[2*(int(first)-lo):], first, end) })
+	sample = comm.Gather(g.cfg.Group, sample)
+	overRuns(0, g.n, func(_ int, lo, hi int32) {
+		for i := lo; i < hi; i++ {
+			f[i] = i
 		}
-	}
-	var joined []int32
-	for _, i := range rest {
-		for _, j := range g.row(i) {
-			if f.join(i, j) {
-				joined = append(joined, i, j)
+	})
+	overRuns(0, g.n, func(_ int, lo, hi int32) {
+		for p, j := range sample[2*int(lo) : 2*int(hi)] {
+			f.join(lo+int32(p/2), j)
+		}
+	})
+
+	giant, joins := f.giant(), make([][]int32, (hi-lo+run-1)/run)
+	overRuns(lo, hi, func(t int, lo, hi int32) {
+		for i := lo; i < hi; i++ {
+			for k, outside := 0, f.root(i) != f.root(giant); outside && k < len(g.row(i)); k++ {
+				if j := g.row(i)[k]; f.join(i, j) {
+					joins[t] = append(joins[t], i, j)
+				}
 			}
 		}
-	}
-	joined = comm.Gather(g.cfg.Group, joined)
+	})
+	joined := comm.Gather(g.cfg.Group, slices.Concat(joins...))
 	for p := 0; p < len(joined); p += 2 {
 		f.join(joined[p], joined[p+1])
 	}
@@ -79,32 +98,26 @@ func (g *Graph) row(i int32) []int32 {
 	return g.col[g.rowPtr[k]:g.rowPtr[k+1]]
 }
 
-// sampleEdges returns two neighbours for each row; a lone node stands for its own.
-func (g *Graph) sampleEdges() []int32 {
-	sample, cut := make([]int32, 2*(len(g.rowPtr)-1)), rowTasks(g.rowPtr)
-	parallel.For(g.cfg.Threads, len(cut)-1, func(t, _ int) {
-		for k := cut[t]; k < cut[t+1]; k++ {
-			a, b := int32(g.lo+k), int32(g.lo+k)
-			if row := g.row(a); len(row) > 0 {
-				a, b = row[0], row[min(1, len(row)-1)]
-			}
-			sample[2*k], sample[2*k+1] = a, b
+// sampleEdges sets two neighbours for each of some nodes; a lone node stands for its own.
+func (g *Graph) sampleEdges(sample []int32, lo, hi int32) {
+	for i := lo; i < hi; i++ {
+		a, b := i, i
+		if row := g.row(i); len(row) > 0 {
+			a, b = row[0], row[min(1, len(row)-1)]
 		}
-	})
-	return sample
+		sample[0], sample[1], sample = a, b, sample[2:]
+	}
 }
 
-// flatten points every node at its root. It returns the root of the set that
-// holds most nodes if there is one, by majority vote, and otherwise any root.
-func (f forest) flatten() (giant int32) {
-	votes := 0
-	for i := range f {
-		f[i] = f[f[i]]
-		switch {
-		case f[i] == giant:
+// giant returns the root of the set that holds most nodes if there is one, by majority
+// vote among a sample, and otherwise any root.
+func (f forest) giant() (giant int32) {
+	for i, votes := 0, 0; i < len(f); i += 1 + len(f)/1024 {
+		switch root := f.root(int32(i)); {
+		case root == giant:
 			votes++
 		case votes == 0:
-			giant, votes = f[i], 1
+			giant, votes = root, 1
 		default:
 			votes--
 		}

@@ -52,7 +52,7 @@ func UnitRows(s *space.Space, v *mat.Dense, w []float64) *mat.Dense {
 // Beside returns the columns of a, and then those of b, which has the same shape.
 func Beside(s *space.Space, a, b *mat.Dense) *mat.Dense {
 	rows, cols := a.Dims()
-	both := mat.NewDense(rows, 2*cols, hugepage.Make[float64](2*rows*cols))
+	both := mat.NewDense(rows, 2*cols, hugepage.Dirty[float64](2*rows*cols))
 	s.Rows(rows, 8+4*cols, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			copy(both.RawRowView(i), a.RawRowView(i))
@@ -69,7 +69,7 @@ func mapRows(s *space.Space, v *mat.Dense, cols int, f func(dst, row []float64))
 	if raw.Rows == 0 {
 		return &mat.Dense{}
 	}
-	data := hugepage.Make[float64](raw.Rows * cols)
+	data := hugepage.Dirty[float64](raw.Rows * cols)
 	s.Rows(raw.Rows, 8+4*cols, func(lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
 			f(data[i*cols:][:cols], raw.Data[i*raw.Stride:][:raw.Cols])

@@ -56,7 +56,7 @@ func (s *store) clone(a *text.Allowance, ends []int32) []int32 {
 	const slab = 2 << 20
 	s.mu.Lock()
 	if len(s.free) < len(ends) {
-		s.free = hugepage.Make[int32](max(len(ends), min(s.used, slab)))
+		s.free = hugepage.Dirty[int32](max(len(ends), min(s.used, slab)))
 		_ = a.Charge(4 * float64(len(s.free))) // see text.Allowance
 	}
 	room := s.free[:len(ends):len(ends)]

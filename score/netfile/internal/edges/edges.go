@@ -13,8 +13,9 @@ import (
 	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
-// chunksPerThread keeps the threads busy between the pauses for merging.
-const chunksPerThread = 8
+// A batch of chunks keeps the threads busy between the pauses for merging. One thread fetches
+// the next meanwhile, which a larger batch would only wait for.
+const chunksPerThread, mostChunks = 8, 48
 
 // chunkBytes is twice the most that a chunk takes, which is when all its names are new.
 const chunkBytes = 8 << 20
@@ -62,12 +63,14 @@ func (r *Reader) Lines() int { return r.lines }
 // and then merges them in order.
 func (r *Reader) Read(in *text.Reader, threads int) error {
 	r.lines = in.Line
-	size := chunksPerThread * parallel.Threads(threads)
+	size, limit := min(chunksPerThread*parallel.Threads(threads), mostChunks), 1
 	for !in.Whole && size > 2 && r.memory.Account.Check("", slices.Repeat([]float64{chunkBytes}, 2*size)...) != nil {
 		size /= 2
 	}
 	fetch := func(batch []chunk) []chunk {
-		for k := range size {
+		// The first batches are short, since nothing overlaps them and their names are all new.
+		limit = min(2*limit, size)
+		for k := range limit {
 			if batch[k].data = in.Chunk(batch[k].data); len(batch[k].data) == 0 {
 				return batch[:k]
 			}
@@ -75,7 +78,7 @@ func (r *Reader) Read(in *text.Reader, threads int) error {
 				return batch[:k+1] // long lines: hold few at a time
 			}
 		}
-		return batch
+		return batch[:limit]
 	}
 	batch, next := fetch(make([]chunk, size)), make([]chunk, size)
 	for len(batch) > 0 {

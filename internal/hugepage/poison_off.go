@@ -1,0 +1,5 @@
+//go:build !race && !poison
+
+package hugepage
+
+func poison[T any](s []T) []T { return s }
