@@ -117,17 +117,18 @@ func (p *plan) chooseWidth(t transform.Transformation, pairs int, single bool, f
 
 // testIsDue reports whether to solve the projected problem, of some order, before
 // the basis is full: when that should succeed, or is cheap beside the steps since
-// last time.
+// last time. It takes one thread, so it must be cheaper still while success is unlikely.
 func (p *plan) testIsDue(pace *pace, order, products int) bool {
 	m := float64(order)
 	test, work := eigCost*m*m*(m+120)+5*CallCost, float64(products-pace.at)*p.stepWork
 	// A basis that can span the whole space is filled, which settles everything.
-	return p.top < p.n && (work > 10*test || products >= pace.due && work > test)
+	return p.top < p.n && (work > 100*test || products >= pace.soon && work > 10*test || products >= pace.due && work > test)
 }
 
 // A pace follows the distance to convergence, which is a logarithm.
 type pace struct {
 	at, due   int // the products at the last test, and by which the next should succeed
+	soon      int // the products before which it should not
 	left      float64
 	toCome    float64 // products, at the pace since the first test
 	first     int
@@ -142,9 +143,11 @@ func newPace(products int) *pace {
 
 // note records a test that failed.
 func (p *pace) note(products int, left float64) {
-	p.due = math.MaxInt
+	const fastest = 3 // of the usual rates
+	p.due, p.soon = math.MaxInt, products+int(min(left/fastest, 8))
 	if rate := (p.left - left) / float64(products-p.at); rate > 0 && space.Finite(rate) && left/rate < math.MaxInt32 {
 		p.due = products + int(0.8*left/rate) // convergence quickens as it goes
+		p.soon = max(p.soon, products+int(left/rate/3))
 	}
 	if p.at, p.left = products, left; math.IsInf(p.leftSince, 1) {
 		p.first, p.leftFirst, p.since, p.leftSince = products, left, products, left
