@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -239,4 +241,26 @@ func TestLateSurprises(t *testing.T) {
 		{name: "a weight", content: body + "3 4 9\n" + body, o: weighted, err: network.ErrWeight, message: ":2001:"},
 		{name: "the header is a node", content: "p q\n" + body + "p 1\n", err: ambiguous, message: "--header"},
 	})
+}
+
+// TestManyThreadsReadAhead reads a file that is large enough for threads to share its fetching.
+func TestManyThreadsReadAhead(t *testing.T) {
+	const nodes, zeros = 160_001, 50
+	var content []byte
+	for i := 1; i < nodes; i++ {
+		content = fmt.Appendf(content, "%d %d 1.%0*d\n", i/2, i, 2*zeros+i%3, 0)
+	}
+	path := filepath.Join(t.TempDir(), "edges.txt")
+	for _, last := range []string{"", "7\n"} {
+		if err := os.WriteFile(path, append(content, last...), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		var read int64
+		f, err := netfile.Open(t.Context(), path, options{Weighted: true, Threads: 64, Progress: func(n int64) { read = n }})
+		if last != "" && (err == nil || !strings.Contains(err.Error(), fmt.Sprint(":", nodes, ":"))) {
+			t.Errorf("got %v, want an error on line %d", err, nodes)
+		} else if last == "" && (err != nil || f.Network.Edges() != nodes-1 || f.Network.Nodes() != nodes || read != int64(len(content))) {
+			t.Errorf("got %v after %d of %d bytes", err, read, len(content))
+		}
+	}
 }

@@ -63,6 +63,7 @@ func (r *Reader) Lines() int { return r.lines }
 // and then merges them in order.
 func (r *Reader) Read(in *text.Reader, threads int) error {
 	r.lines = in.Line
+	in.ReadAhead(parallel.Threads(threads))
 	size, limit := min(chunksPerThread*parallel.Threads(threads), mostChunks), 1
 	for !in.Whole && size > 2 && r.memory.Account.Check("", slices.Repeat([]float64{chunkBytes}, 2*size)...) != nil {
 		size /= 2
