@@ -2,6 +2,7 @@ package bench
 
 import (
 	"testing"
+	"time"
 
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score"
@@ -59,5 +60,28 @@ func BenchmarkService(b *testing.B) {
 				}
 			}
 		})
+	})
+}
+
+// BenchmarkCount chooses K. It also reports that time over the time that SCORE+ then
+// spends on so many eigenvectors.
+func BenchmarkCount(b *testing.B) {
+	names := sizes([]string{"polblogs", "simmons", "cora", "wiki", "flickr", "ucla", "pubmed", "cornell_all", "strong10k", "strong100k", "many100k", "slashdot"}, "amazon_cds", "skew1m")
+	each(b, backends(), names, func(b *testing.B, name string, cfg kernel.Config) {
+		g, o := graph(b, name), score.Options{Kernel: cfg}
+		var solving time.Duration
+		for b.Loop() {
+			c, err := score.ChooseK(b.Context(), g.Network, o)
+			check(b, err)
+			b.StopTimer()
+			r, err := score.Detect(b.Context(), g.Network, max(c.K, 2), o)
+			check(b, err)
+			solving += r.EigenTime
+			b.ReportMetric(float64(c.K), "K")
+			b.ReportMetric(float64(c.MatVecs), "products")
+			b.ReportMetric(float64(r.MatVecs), "solver-products")
+			b.StartTimer()
+		}
+		b.ReportMetric(float64(b.Elapsed())/float64(solving), "count/solve")
 	})
 }
