@@ -26,16 +26,18 @@ func poll(ready func() bool) bool {
 	if ready() {
 		return true
 	}
-	for start := time.Now(); ; {
+	for start, offer := time.Now(), patience; ; {
 		for range 2000 {
 			if ready() {
 				return true
 			}
 		}
 		waited := time.Since(start)
-		if waited < patience {
+		if waited < offer {
 			continue
 		}
+		// An offer takes the scheduler's lock, so they get rarer while none is accepted.
+		offer = waited + min(waited, taken)
 		runtime.Gosched()
 		yieldCore()
 		if now := time.Since(start); now > linger || now-waited > taken {

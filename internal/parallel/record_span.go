@@ -49,7 +49,7 @@ func mark(e Event) {
 
 func end() { mark(Event{Task: -1}) }
 
-func begin(tasks int, then [][]int32) {
+func open(tasks int, then [][]int32) {
 	b := &Batch{Tasks: tasks, Then: then}
 	mark(Event{Batch: b, Task: -1})
 	var callers [8]uintptr
@@ -65,7 +65,7 @@ func begin(tasks int, then [][]int32) {
 // record stands in for Run. Each worker gets an even share, and so has its own scratch space.
 func (t *Team) record(n int, f func(task, worker int)) {
 	t.helpers[0].alive.Store(true) // as repays would find it
-	begin(n, nil)
+	open(n, nil)
 	for task := range n {
 		mark(Event{Task: task})
 		f(task, task*min(t.Size(), n)/n)
@@ -75,7 +75,7 @@ func (t *Team) record(n int, f func(task, worker int)) {
 }
 
 func (f *Flow) record(do func(job, worker int)) {
-	begin(len(f.then), f.then)
+	open(len(f.then), f.then)
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	for f.left > 0 {

@@ -47,17 +47,17 @@ type Team struct {
 	alone    int // work done by the driver that a helper could have shared
 	finished chan struct{}
 
-	shares        []share
-	spread, drain func(task, worker int) // the tasks of Spread, and drainShares
+	shares []share // of each worker
 
 	// The batch is on cache lines of its own, which idle threads poll.
-	_       cpu.CacheLinePad
-	f       func(task, worker int)
-	n       int64
-	unbegun atomic.Int64
-	_       cpu.CacheLinePad
-	undone  atomic.Int64 // tasks, plus asleep if the driver waits on finished
-	_       cpu.CacheLinePad
+	_         cpu.CacheLinePad
+	f         func(task, worker int)
+	n         int64
+	unbegun   atomic.Int64  // tasks of Run, or less than 0
+	spreading atomic.Uint64 // the number and the tasks of the last batch of Spread
+	_         cpu.CacheLinePad
+	undone    atomic.Int64 // tasks, plus asleep if the driver waits on finished
+	_         cpu.CacheLinePad
 }
 
 const asleep = 1 << 62
@@ -71,7 +71,7 @@ type helper struct {
 func NewTeam(threads int) *Team {
 	t := &Team{helpers: make([]helper, Threads(threads)-1), finished: make(chan struct{}, 1)}
 	t.turns, t.shares = make([]turn, t.Size()), make([]share, t.Size())
-	t.nudge, t.drain = t.running.Done, t.drainShares
+	t.nudge = t.running.Done
 	for i := range t.helpers {
 		t.helpers[i].run = func() { t.help(i) }
 	}
@@ -93,11 +93,28 @@ func (t *Team) Run(n int, f func(task, worker int)) {
 		t.record(n, f)
 		return
 	}
+	t.begin(n, f)
+	t.unbegun.Store(t.n)
+	t.wake(n)
+	t.work(0)
+	t.await()
+}
+
+// begin sets the batch. A worker reads t.f and t.n only while it holds a task, when they
+// cannot change.
+func (t *Team) begin(n int, f func(task, worker int)) {
 	t.f, t.n = f, int64(n)
 	t.undone.Store(t.n)
-	t.unbegun.Store(t.n)
-	t.wake(min(n-1, len(t.helpers)))
-	t.work(0)
+}
+
+// report counts the tasks that a worker has done.
+func (t *Team) report(done int64) {
+	if done > 0 && t.undone.Add(-done) == asleep {
+		t.finished <- struct{}{}
+	}
+}
+
+func (t *Team) await() {
 	if !poll(func() bool { return t.undone.Load() == 0 }) && t.undone.Add(asleep) != asleep {
 		<-t.finished
 	}
@@ -141,9 +158,10 @@ func (t *Team) Rest() {
 	t.resting.Store(false)
 }
 
-func (t *Team) wake(n int) {
+// wake starts the helpers that so many tasks can occupy.
+func (t *Team) wake(tasks int) {
 	started := false
-	for i := range n {
+	for i := range min(tasks-1, len(t.helpers)) {
 		if h := &t.helpers[i]; !h.alive.Load() && h.alive.CompareAndSwap(false, true) {
 			t.running.Add(1)
 			go h.run()
@@ -161,23 +179,26 @@ func (t *Team) wake(n int) {
 func (t *Team) help(i int) {
 	defer t.running.Done()
 	defer t.helpers[i].alive.Store(false)
-	for poll(func() bool { return t.unbegun.Load() > 0 || t.resting.Load() }) && !t.resting.Load() {
+	var drained uint64
+	for poll(func() bool { return t.spreading.Load() != drained || t.unbegun.Load() > 0 || t.resting.Load() }) && !t.resting.Load() {
+		if batch := t.spreading.Load(); batch != drained {
+			drained = batch
+			t.drain(batch, i+1)
+		}
 		t.work(i + 1)
 	}
 }
 
-// work claims tasks until none is left. It reads t.f and t.n only while it
-// holds a claim, when the batch cannot change.
+// work claims tasks of Run until none is left.
 func (t *Team) work(worker int) {
 	var done int64
-	for left := t.unbegun.Load(); left > 0; left = t.unbegun.Load() {
-		if t.unbegun.CompareAndSwap(left, left-1) {
-			t.f(int(t.n-left), worker)
-			done++
-			t.turns[worker].pass()
+	for ; t.unbegun.Load() > 0; done++ {
+		left := t.unbegun.Add(-1)
+		if left < 0 {
+			break
 		}
+		t.f(int(t.n-1-left), worker)
+		t.turns[worker].pass()
 	}
-	if done > 0 && t.undone.Add(-done) == asleep {
-		t.finished <- struct{}{}
-	}
+	t.report(done)
 }

@@ -125,3 +125,19 @@ func BenchmarkEmptyBatch(b *testing.B) {
 		team.Run(8, func(_, _ int) {})
 	}
 }
+
+func TestManyWorkersAcrossTheLastBatchNumber(t *testing.T) {
+	team := NewTeam(64)
+	defer team.Rest()
+	team.Spread(200, Threaded, func(_, _ int) {})
+	// The numbers start again soon, and meet the shares that the first batch has left.
+	team.spreading.Store(1<<64 - 6*batchUnit)
+	for _, n := range []int{2, 3, 2, 3, 2, 200, 63, 64, 65, 1000} {
+		runs := make([]int, n)
+		team.Spread(n, Threaded, func(task, _ int) { runs[task]++ })
+		team.Run(n, func(task, _ int) { runs[task]++ })
+		if slices.Min(runs) != 2 || slices.Max(runs) != 2 {
+			t.Fatalf("%d tasks ran %v times in two batches", n, runs)
+		}
+	}
+}
