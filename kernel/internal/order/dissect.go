@@ -41,16 +41,27 @@ func DissectionCost(rows, entries int) float64 { return 50*float64(entries) + 15
 // Cost is that of d, whose graph may have been compressed.
 func (d *Dissection) Cost() float64 { return DissectionCost(d.whole.len(), len(d.whole.col)) }
 
-// Dissect finds the first separator of g, on one thread. It returns nil if g has too many
-// entries to number, or is a small world, which has no small separators.
-func Dissect(g Graph, halted func() error) *Dissection {
+// Survey returns the Dissection of g, with the size of its widest level as the Separator.
+// It returns nil if g has too many entries to number, or is a small world, which has no
+// small separators.
+func Survey(g Graph) *Dissection {
 	if len(g.Col) > math.MaxInt32 {
 		return nil
 	}
 	d := new(Dissection)
-	if d.whole, d.vertex = compress(g); 4*d.whole.widest() >= d.whole.total {
+	d.whole, d.vertex = compress(g)
+	if d.Separator = d.whole.widest(); 4*d.Separator >= d.whole.total {
 		return nil
 	}
+	return d
+}
+
+// Begin finds the first separator, on one thread, and returns d, which may be nil.
+func (d *Dissection) Begin(halted func() error) *Dissection {
+	if d == nil {
+		return nil
+	}
+	d.Separator = 0
 	d.order = make([]int32, d.whole.len())
 	for v := range d.order {
 		d.order[v] = int32(v)
@@ -69,7 +80,7 @@ func Dissect(g Graph, halted func() error) *Dissection {
 		d.parts = append(d.parts[1:], halves...)
 		d.sort()
 	}
-	d.Separator += g.Len() - d.whole.total
+	d.Separator += len(d.vertex) - d.whole.total
 	return d
 }
 

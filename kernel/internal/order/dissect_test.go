@@ -74,7 +74,7 @@ func TestEveryShapeIsOrderedInFewPasses(t *testing.T) {
 		var want []int32
 		for _, threads := range []int{1, 3} {
 			ctx, team := &looking{Context: t.Context()}, parallel.NewTeam(threads)
-			d := Dissect(g, ctx.Err)
+			d := Survey(g).Begin(ctx.Err)
 			first := ctx.looks.Load()
 			perm, err := d.Finish(ctx, team)
 			if team.Rest(); err != nil || first > 2000 || ctx.looks.Load() > n {
@@ -119,7 +119,7 @@ func TestBlocksCostMinimumDegreeNoMoreThanTheirNodes(t *testing.T) {
 
 func TestACubeIsCutByNoMoreThanAPlane(t *testing.T) {
 	const side = 20
-	if d := Dissect(cube(side), t.Context().Err); d.Separator > side*side || d.Separator < side*side/2 {
+	if d := Survey(cube(side)).Begin(t.Context().Err); d.Separator > side*side || d.Separator < side*side/2 {
 		t.Errorf("the separator has %d rows, want %d to %d", d.Separator, side*side/2, side*side)
 	}
 }
@@ -127,7 +127,7 @@ func TestACubeIsCutByNoMoreThanAPlane(t *testing.T) {
 func TestASmallWorldIsNotDissected(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	g := graphOf(5000, func(i int) []int { return []int{rng.IntN(i + 1), rng.IntN(i + 1), rng.IntN(i + 1)} })
-	if d := Dissect(g, t.Context().Err); d != nil {
+	if d := Survey(g).Begin(t.Context().Err); d != nil {
 		t.Errorf("it has a separator of %d rows", d.Separator)
 	}
 }

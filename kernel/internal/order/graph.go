@@ -18,6 +18,15 @@ func (g Graph) Row(i int32) []int32 { return g.Col[g.Ptr[i]:g.Ptr[i+1]] }
 // Long reports whether the rows are as long as those of a solid.
 func (g Graph) Long() bool { return len(g.Col) > 20*g.Len() }
 
+// Even reports whether no row is much longer than the mean, as in a mesh.
+func (g Graph) Even() bool {
+	longest := 0
+	for i := range g.Len() {
+		longest = max(longest, g.Ptr[i+1]-g.Ptr[i])
+	}
+	return longest*g.Len() <= 4*len(g.Col)
+}
+
 // Levels numbers the vertices from 1 by distance from one at the rim of their
 // component. Every level separates its component, and the number of levels is
 // near the diameter.

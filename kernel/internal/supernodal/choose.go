@@ -29,23 +29,25 @@ func (u Use) Cost(entries, flops float64) float64 {
 // nil, and dissects p too if that is likely to repay its time. It gives up with
 // ErrTooLarge as soon as the factor is seen to exceed the budget or the flops.
 func Complete(ctx context.Context, e *space.Space, p *Pencil, m *order.MinDegree, b Budget, use Use) (*Plan, error) {
-	c := &contest{ctx: ctx, e: e, pencil: p, budget: b, use: use}
-	if err := c.start(m); err != nil {
-		return nil, err
+	for mesh := p.Even(); ; mesh, m = false, nil {
+		c := &contest{ctx: ctx, e: e, pencil: p, budget: b, use: use, mesh: mesh}
+		if err := c.start(m); err != nil {
+			return nil, err
+		}
+		if b.Released != nil {
+			b.Released()
+		}
+		dissected, err := c.dissect()
+		switch {
+		case err != nil || dissected != nil:
+			return dissected, err
+		case c.forfeited: // but the dissection has failed after all
+		case c.refusal != nil:
+			return nil, c.refusal
+		default:
+			return NewPlan(ctx, p, c.perm, len(c.perm), b)
+		}
 	}
-	if b.Released != nil {
-		b.Released()
-	}
-	dissected, err := c.dissect()
-	switch {
-	case err != nil:
-		return nil, err
-	case dissected != nil:
-		return dissected, nil
-	case c.refusal != nil:
-		return nil, c.refusal
-	}
-	return NewPlan(ctx, p, c.perm, len(c.perm), b)
 }
 
 // A contest is between minimum degree and nested dissection.
@@ -55,11 +57,14 @@ type contest struct {
 	pencil *Pencil
 	budget Budget
 	use    Use
+	mesh   bool // its rows are even
 
-	// Minimum degree gives an order at a cost, or else a refusal.
-	perm    []int32
-	cost    float64
-	refusal error
+	// Minimum degree gives an order at a cost, or else a refusal. It forfeits on a mesh
+	// whose separator is wide, as in a solid, where it is the slower to finish and to factor.
+	perm      []int32
+	cost      float64
+	refusal   error
+	forfeited bool
 
 	dissection *order.Dissection // that has begun, or nil
 	stage      *memory.Account   // of its memory
@@ -85,31 +90,46 @@ func (c *contest) start(m *order.MinDegree) (err error) {
 		limit.Entries = max(limit.Entries, quick)
 	}
 	// Long rows make it likely that a separator will be wanted.
-	tasks := 1
-	if c.stage = b.Account.Open(); g.Long() && c.mayDissect() {
-		tasks++
+	c.stage = b.Account.Open()
+	early := (g.Long() || c.mesh) && c.mayDissect()
+	ctx, stop := context.WithCancel(c.ctx)
+	defer stop()
+	hopeless, work := false, 0
+	if early {
+		work = 16 * len(g.Col)
 	}
-	var hopeless bool
-	c.e.Tasks(tasks, 16*len(g.Col), func(task, _ int) {
-		if task == 1 {
-			c.dissection = order.Dissect(g, c.ctx.Err)
+	c.e.Tasks(2, work, func(task, _ int) {
+		if task == 0 {
+			if early && c.lead(limit) {
+				stop()
+			}
 			return
 		}
-		if m == nil {
+		if m == nil && ctx.Err() == nil {
 			m = order.NewMinDegree(g)
 		}
-		if hopeless, err = m.Hopeless(c.ctx, g, limit); !hopeless && err == nil {
-			done, err = m.Run(c.ctx, limit)
+		if err = ctx.Err(); err == nil {
+			hopeless, err = m.Hopeless(ctx, g, limit)
+		}
+		if !hopeless && err == nil {
+			done, err = m.Run(ctx, limit)
 		}
 	})
-	if c.cost = math.Inf(1); done {
+	if c.cost = math.Inf(1); c.ctx.Err() != nil {
+		c.stage.Close()
+		return c.ctx.Err()
+	} else if c.forfeited {
+		return nil
+	}
+	if done {
 		c.perm, _ = m.Order()
 		c.cost = c.use.Cost(m.Entries, m.Flops)
 	}
-	if stage.Close(); tasks == 1 && err == nil && !hopeless && order.DissectionCost(g.Len(), len(g.Col)) < min(c.cost/3, c.use.Rival/6) && c.mayDissect() {
-		c.dissection = order.Dissect(g, c.ctx.Err)
+	if stage.Close(); c.dissection == nil && !(early && g.Long()) && err == nil && !hopeless &&
+		order.DissectionCost(g.Len(), len(g.Col)) < min(c.cost/3, c.use.Rival/6) && (early || c.mayDissect()) {
+		c.dissection = order.Survey(g).Begin(c.ctx.Err)
 	}
-	if err != nil || !c.promising(limit) {
+	if err != nil || !c.promising(c.dissection, limit, c.cost) {
 		c.dissection = nil
 		c.stage.Close()
 	}
@@ -121,21 +141,40 @@ func (c *contest) start(m *order.MinDegree) (err error) {
 	return err
 }
 
+// lead seeks a separator without waiting for minimum degree, if it is likely to be wanted.
+// It reports whether that has forfeited.
+func (c *contest) lead(limit order.Limit) bool {
+	wide := func(d *order.Dissection) bool {
+		return c.mesh && c.promising(d, limit, math.Inf(1)) && 2*d.Cost() < c.separatorCost(d)
+	}
+	if d := order.Survey(c.pencil.Graph); c.pencil.Long() || wide(d) {
+		c.dissection = d.Begin(c.ctx.Err)
+	}
+	c.forfeited = wide(c.dissection)
+	return c.forfeited
+}
+
 // mayDissect takes the memory of a dissection, unless there is too little or no use for it.
 func (c *contest) mayDissect() bool {
 	const least = 2000 // rows
 	return c.pencil.Len() >= least && c.stage.Spare(order.DissectionArrays(c.pencil.Graph)...)
 }
 
-// promising reports whether to finish the dissection. The first separator becomes a dense
-// block, and those below it add several times as much. At best, the order about halves the
-// cost of minimum degree.
-func (c *contest) promising(limit order.Limit) bool {
-	if c.dissection == nil {
+// separatorCost predicts the cost of the factor that d gives. The first separator becomes a
+// dense block, and those below it add several times as much.
+func (c *contest) separatorCost(d *order.Dissection) float64 {
+	s := float64(d.Separator)
+	return c.use.Cost(6*s*s, 5*s*s*s)
+}
+
+// promising reports whether to finish d, which may be nil, given the cost of minimum degree's
+// factor. At best, it about halves that.
+func (c *contest) promising(d *order.Dissection, limit order.Limit, other float64) bool {
+	if d == nil {
 		return false
 	}
-	s, own := float64(c.dissection.Separator), c.dissection.Cost()
-	return 2*s*s <= limit.Entries && 2*s*s*s <= limit.Flops && own < c.cost/3 && own+c.use.Cost(6*s*s, 5*s*s*s) < min(c.cost, c.use.Rival)
+	s, own := float64(d.Separator), d.Cost()
+	return 2*s*s <= limit.Entries && 2*s*s*s <= limit.Flops && own < other/3 && own+c.separatorCost(d) < min(other, c.use.Rival)
 }
 
 // dissect returns the plan of the dissection, or nil if that loses.
