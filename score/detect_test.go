@@ -231,7 +231,7 @@ func TestStrongSignalIsCheapAndRepeatable(t *testing.T) {
 	n := strongSignal(t, 30000)
 	kerneltest.EachBackend(t, func(t *testing.T, cfg kernel.Config) {
 		var first *score.Result
-		for _, cfg.Threads = range []int{1, 2, 5} {
+		for _, cfg.Threads = range []int{1, 2, 64} {
 			r, wrong := n.detect(t, score.Options{Starts: 5, Kernel: cfg})
 			if !r.GapIsBound || r.Gap <= 0.1 || r.Vectors != 4 || r.MatVecs >= 200 || wrong > 1000 {
 				t.Errorf("%d errors after %d products, with gap %v and values %v", wrong, r.MatVecs, r.Gap, r.Values)

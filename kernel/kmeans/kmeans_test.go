@@ -215,7 +215,7 @@ func TestSameBitsAtAnyThreadsAndSideBySide(t *testing.T) {
 	kerneltest.EachBackend(t, func(t *testing.T, cfg kernel.Config) {
 		x, results := blobs(40001, 6, 5, 0.4), make([]*kmeans.Result, 3)
 		var wg sync.WaitGroup
-		for i, threads := range []int{1, 2, 5} {
+		for i, threads := range []int{1, 2, 64} {
 			wg.Go(func() {
 				results[i], _ = kmeans.Fit(t.Context(), x, 5, kmeans.Options{Starts: 7, Seed: 4, Kernel: kernel.Config{Backend: cfg.Backend, Threads: threads}})
 			})

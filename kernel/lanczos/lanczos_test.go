@@ -53,7 +53,7 @@ func TestSameBitsAtAnyThreads(t *testing.T) {
 	kerneltest.NoLeaks(t)
 	kerneltest.EachBackend(t, func(t *testing.T, cfg kernel.Config) {
 		var first *lanczos.Result
-		for _, cfg.Threads = range []int{1, 2, 5} {
+		for _, cfg.Threads = range []int{1, 2, 64} {
 			r := check(t, "spikes", spiked(70001, 9, 9, -5), 3, lanczos.Options{Basis: 10, Seed: 3, Kernel: cfg})
 			if r.Gap = 0; first == nil {
 				first = r

@@ -73,7 +73,7 @@ func TestMeshesAtAnyShiftAndThreads(t *testing.T) {
 			}
 		}
 		var first *mat.Dense
-		for _, threads := range []int{1, 5} {
+		for _, threads := range []int{1, 64} {
 			name := fmt.Sprintf("shift %v, %d constraints, %d threads", c.shift, c.constraints, threads)
 			f, err := ldl.Factorize(t.Context(), m.Sparse, ldl.Options{Shift: c.shift, Kernel: kernel.Config{Threads: threads}})
 			if err != nil {
