@@ -56,7 +56,7 @@ func main() {
 	flag.StringVar(&o.bench, "bench", ".", "run the jobs whose JOB/WORKLOAD matches this")
 	flag.StringVar(&o.cores, "cores", "2,16,64", "the numbers of virtual cores")
 	flag.StringVar(&o.data, "data", os.Getenv("SCORE_TESTDATA"), "the folder of the real networks")
-	flag.DurationVar(&o.patience, "time", time.Second, "repeat each measurement for so long, and at least twice")
+	flag.DurationVar(&o.patience, "time", time.Second, "repeat each measurement for so long, and at least three times")
 	flag.Parse()
 	if err := o.run(context.Background(), os.Stdout, os.Stderr, jobs()); err != nil {
 		fmt.Fprintln(os.Stderr, "span:", err)
@@ -137,7 +137,7 @@ func (o options) row(ctx context.Context, table io.Writer, in *task.Inputs, j jo
 
 // repeat calls f as often as the patience allows, until it fails.
 func (o options) repeat(f func() error) (err error) {
-	for start, runs := time.Now(), 0; err == nil && (runs < 2 || time.Since(start) < o.patience); runs++ {
+	for start, runs := time.Now(), 0; err == nil && (runs < 3 || time.Since(start) < o.patience); runs++ {
 		err = f()
 	}
 	return err

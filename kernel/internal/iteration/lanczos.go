@@ -193,12 +193,12 @@ func (l *Lanczos) converge(goal float64, watch Watch) (_ outcome, err error) {
 		case left <= 0:
 			return converged, nil
 		}
-		if spent {
-			return exhausted, nil
-		}
 		pace.note(r.Used, left)
-		if r.ToCome = pace.toCome; r.Review != nil && r.Used >= r.Due {
+		if r.ToCome = pace.toCome; !spent && r.Review != nil && r.Used >= r.Due {
 			r.Review()
+		}
+		if r.Spent() && f.size >= r.K {
+			return exhausted, nil
 		}
 		if full {
 			if err := l.makeRoom(watch, pace); err != nil {

@@ -86,9 +86,7 @@ func NewLOBPCG(q transform.Quotient, m basis.Metric, precondition *operator.Oper
 func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 	r, m := it.r, it.width
 	if lead == nil {
-		if err := it.start(); err != nil {
-			return nil, err
-		}
+		it.start()
 	} else {
 		it.b.S.Copy(it.b.V.Vecs(m-1, m), it.b.V.Vecs(m, m+1))
 		it.b.Rescale(basis.Range(m-1, m))
@@ -116,7 +114,7 @@ func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 }
 
 // start makes X from the guess and random vectors.
-func (it *LOBPCG) start() (err error) {
+func (it *LOBPCG) start() {
 	it.products = space.Room(it.b.V.Len, 3*it.width)
 	it.b.Grow(3*it.width, 0)
 	have := 0
@@ -129,7 +127,6 @@ func (it *LOBPCG) start() (err error) {
 	for j := have; j < it.width && it.b.S.Halted() == nil; j++ {
 		it.b.Randomize(j, it.b.Draw())
 	}
-	return nil
 }
 
 // refresh drops P, and makes the products of X and its Ritz pairs afresh.

@@ -122,7 +122,7 @@ func (p *plan) testIsDue(pace *pace, order, products int) bool {
 	m := float64(order)
 	test, work := eigCost*m*m*(m+120)+5*CallCost, float64(products-pace.at)*p.stepWork
 	// A basis that can span the whole space is filled, which settles everything.
-	return p.top < p.n && (work > 100*test || products >= pace.soon && work > 10*test || products >= pace.due && work > test)
+	return p.top < p.n && (work > 300*test || products >= pace.soon && work > 30*test || products >= pace.due && work > test)
 }
 
 // A pace follows the distance to convergence, which is a logarithm.

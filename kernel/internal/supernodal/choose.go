@@ -125,7 +125,7 @@ func (c *contest) start(m *order.MinDegree) (err error) {
 		c.perm, _ = m.Order()
 		c.cost = c.use.Cost(m.Entries, m.Flops)
 	}
-	if stage.Close(); c.dissection == nil && !(early && g.Long()) && err == nil && !hopeless &&
+	if stage.Close(); c.dissection == nil && (!early || !g.Long()) && err == nil && !hopeless &&
 		order.DissectionCost(g.Len(), len(g.Col)) < min(c.cost/3, c.use.Rival/6) && (early || c.mayDissect()) {
 		c.dissection = order.Survey(g).Begin(c.ctx.Err)
 	}

@@ -56,8 +56,12 @@ func (t *tiling) planStripes(m compressed) {
 		default:
 			size = min(size, max(even, full/16))
 		}
-		for n < len(rest) && m.work(rest[n].bottom())-m.work(top) <= size {
-			n++
+		for ; n < len(rest); n++ {
+			// Until it has as much work as x has rows, a stripe takes a thread's whole share.
+			work := m.work(rest[n].bottom()) - m.work(top)
+			if short := t.byBand() && work <= t.cols && n*threads < len(t.blocks); work > size && !short {
+				break
+			}
 		}
 		rows := rest[n-1].bottom() - top
 		t.stripes = append(t.stripes, stripe{backend.Stripe{Rows: rows, Cols: t.cols, Index: t.index, Values: t.values}, top, rest[:n]})
