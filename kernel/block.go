@@ -25,7 +25,7 @@ func (a *Sparse) ApplyBlock(dst *mat.Dense, x mat.Matrix) { a.multiply("ApplyBlo
 
 // ApplyTrans sets dst = Aᵀ·x, and is otherwise like ApplyBlock. The first call
 // builds and keeps the transpose, which A shares with its scalings, so that later
-// ones are as fast as products with A. It panics across ranks, and with a
+// ones are as fast as products with A. It panics with a
 // [MemoryError] if the process has no room for the transpose.
 func (a *Sparse) ApplyTrans(dst *mat.Dense, x mat.Matrix) { a.multiply("ApplyTrans", a.m.T(), dst, x) }
 
@@ -40,7 +40,7 @@ func (a *Sparse) multiply(method string, m *tiled.Matrix, dst *mat.Dense, x mat.
 	if rows == 0 && vectors == 0 {
 		vectors = dstCols // an empty Dense has no width
 	}
-	if all := m.Vectors(vectors); r == 0 {
+	if all := m.Vectors(vectors); r == 0 || c == 0 && vectors == 0 {
 		vectors = all
 	} else if all != vectors {
 		panic(fmt.Sprintf("kernel: %s with %d columns on this rank and %d on another", method, vectors, all))

@@ -195,7 +195,7 @@ func TestBlockProductAcrossRanks(t *testing.T) {
 	m, x, scale, cuts := randomCSR(n, n, 4, true), randomDense(n, k), randomVector(n, 2), []int{0, 3, 3, 2000, n}
 	far := slices.Clone(scale)
 	far[0] = 1e-50 // which only one rank sees
-	want, _ := m.products(scale, scale, x, x)
+	want, wantTrans := m.products(scale, scale, x, x)
 	wantFar, _ := m.products(scale, far, x, x)
 	commtest.Run(4, func(g comm.Group) {
 		lo, hi := cuts[g.Rank()], cuts[g.Rank()+1]
@@ -212,6 +212,8 @@ func TestBlockProductAcrossRanks(t *testing.T) {
 		if !mat.EqualApprox(plain, rows(want), 1e-10) || !mat.EqualApprox(rough, rows(want), 1e-4) || !mat.EqualApprox(refused, rows(wantFar), 1e-10) {
 			t.Errorf("wrong product on rank %d", g.Rank())
 		}
-		mustPanic(t, "ApplyTrans", func() { product(a.ApplyTrans, rows(x)) })
+		if !mat.EqualApprox(product(a.ApplyTrans, rows(x)), rows(wantTrans), 1e-10) {
+			t.Errorf("wrong transposed product on rank %d", g.Rank())
+		}
 	})
 }

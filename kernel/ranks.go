@@ -11,7 +11,8 @@ import (
 // split: each rank passes and receives only its own rows, which follow those
 // of the rank before it and may be none. Every rank must then make the same
 // calls in the same order and with the same options, from the goroutine that
-// [RunRanks] started it on.
+// [RunRanks] started it on. A [Sparse] belongs to the ranks that it was made on, and a
+// solver refuses it with others.
 type Ranks struct{ ranksHandle } //nolint:unused // comm.Of and As use its methods.
 
 type ranksHandle = comm.Handle //nolint:unused // As above.
@@ -42,4 +43,14 @@ func (r Ranks) Abort(status int) { comm.Of(r).Abort(status) }
 // refuses to be one of several ranks of mpirun, which would each repeat the job.
 func RunRanks(f func(Ranks) error) error {
 	return mpi.Run(func(g comm.Group) error { return f(comm.As[Ranks](g)) })
+}
+
+// RunRanksOn is RunRanks for the ranks of one of the program's own communicators, which
+// all call it. The communicator is given as its Fortran handle, as from MPI_Comm_c2f. The
+// program starts and ends MPI, and the library works on a copy of the communicator.
+//
+// Calls on different communicators may run at once. Within one process that needs
+// MPI_THREAD_MULTIPLE. Without the mpi build tag it returns an error.
+func RunRanksOn(communicator int, f func(Ranks) error) error {
+	return mpi.RunOn(communicator, func(g comm.Group) error { return f(comm.As[Ranks](g)) })
 }

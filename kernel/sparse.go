@@ -30,10 +30,11 @@ func newSparse(m *tiled.Matrix) *Sparse {
 // none is stored. Columns may be in any order, and repeats are added. The
 // slices are not kept.
 //
-// With several cfg.Ranks, the matrix is square and of order c, and r is the
-// number of rows on this rank. The result acts on this rank's part of a vector,
-// so its Dims are r×r. It has no other view of its entries: At, ToCSR,
-// ApplyTrans and the iterators panic.
+// With several cfg.Ranks, r is the number of rows on this rank, and c and col are
+// those of the whole matrix. The result acts on this rank's part of a vector, whose
+// lengths Dims gives. A square matrix splits x as it does its rows, and any other
+// gives entries p·c/P up to (p+1)·c/P to rank p of P. It has no other view of its
+// entries: At, ToCSR and the iterators panic.
 func NewSparse(r, c int, rowPtr []int, col []int32, val []float64, cfg Config) (*Sparse, error) {
 	e, err := space.New(cfg)
 	if err != nil {

@@ -19,11 +19,11 @@ type decomposition struct {
 	*job
 	noun string // what the values are called
 
-	k, basis, maxProducts int
-	tol                   float64
-	asJSON                bool
-	start, out            vectorFile
-	vectors               vectors
+	k, basis, maxProducts  int
+	tol                    float64
+	asJSON                 bool
+	start, out, checkpoint vectorFile
+	vectors                vectors
 }
 
 // values is the result of the svd command, and most of that of eigen.
@@ -51,6 +51,7 @@ func (d *decomposition) addFlags(cmd *cobra.Command, vectors string) {
 	flags.BoolVar(&d.asJSON, "json", false, "print JSON")
 	flags.Var(&d.out, "vectors", "write the "+vectors+" here, one in each column, as .csv, .mtx or .npy")
 	flags.Var(&d.start, "start", "start from the vectors in this file, as --vectors wrote them for a similar matrix")
+	flags.Var(&d.checkpoint, "checkpoint", "if the products run out, write the vectors so far here, for --start")
 	flags.Var(tolerance(&d.tol), "tol", "largest residual, relative to the norm of the matrix")
 	flags.Var(atLeastOne(&d.basis), "basis", "number of Lanczos vectors to keep, above K (default: suited to K)")
 	flags.Var(atLeastOne(&d.maxProducts), "max-products", "give up after this many products (default: suited to the matrix)")
@@ -65,11 +66,8 @@ func (d *decomposition) prepare(cmd *cobra.Command, r result) error {
 	if d.basis != 0 && d.basis <= d.k {
 		return usagef("--basis %d must be above -k %d", d.basis, d.k)
 	}
-	if err := d.alone("score " + cmd.Name()); err != nil {
-		return err
-	}
 	d.vectors.column = "vector"
-	return d.plan(standardOutput(r, d.asJSON), d.out.output(&d.vectors))
+	return d.plan(standardOutput(r, d.asJSON), d.out.output(&d.vectors), d.checkpoint.output(&d.vectors))
 }
 
 // libraryTol returns --tol, or 0 if it was not given. By default the solvers also
@@ -94,6 +92,35 @@ func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matri
 	}
 	defer d.meter("reading", 0).Stop()
 	return d.start.read(ctx, d.job, m.Cols)
+}
+
+// finish writes the outputs, given this rank's rows of the vectors.
+func (d *decomposition) finish(v *mat.Dense) (err error) {
+	d.outputs.Drop(func(name string) bool { return name == d.checkpoint.String() })
+	if d.out.filename != "" {
+		d.vectors.m, err = d.collect(v)
+	}
+	if err != nil {
+		return err
+	}
+	return d.commit()
+}
+
+// suspend writes only the checkpoint, if the solver's error calls for one, and returns
+// the explanation of that error.
+func (d *decomposition) suspend(v *mat.Dense, cause, explained error) (err error) {
+	if d.checkpoint.filename == "" || unfinished(cause) == "" {
+		return explained
+	}
+	d.outputs.Drop(func(name string) bool { return name != d.checkpoint.String() })
+	d.vectors.column = unconverged
+	if d.vectors.m, err = d.collect(v); err == nil {
+		err = d.commit()
+	}
+	if err != nil {
+		return fmt.Errorf("%w; and %w", explained, err)
+	}
+	return fmt.Errorf("%w; or go on with --start %s", explained, &d.checkpoint)
 }
 
 // unfinished returns the advice for err if the budget ran out, or "".

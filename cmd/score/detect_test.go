@@ -155,7 +155,10 @@ func TestRanksFailTogether(t *testing.T) {
 		{[]string{"detect", exampleEdges, "-k", "3", "--method", "robust"}, exitUsage, "robust does not run across"},
 		{[]string{"detect", exampleEdges, "-k", "3", "--method", "mixed"}, exitUsage, "mixed does not run across"},
 		{[]string{"spectrum", exampleEdges, "-k", "3"}, exitUsage, "spectrum does not run across"},
-		{[]string{"eigen", "a.mtx", "-k", "3"}, exitUsage, "eigen does not run across"},
+		{[]string{"eigen", "a.mtx", "-k", "3", "--near", "1"}, exitUsage, "--near needs a factor of the whole matrix, so it does not run across"},
+		{[]string{"eigen", "a.mtx", "-k", "3", "--which", "smallest", "--method", "shift-invert"}, exitUsage, "shift-invert needs a factor"},
+		{[]string{"eigen", "absent.mtx", "-k", "3"}, exitFailed, "absent.mtx"},
+		{[]string{"svd", "absent.mtx", "-k", "3", "--vectors", out}, exitFailed, "absent.mtx"},
 		{[]string{"simulate"}, exitUsage, "simulate does not run across"},
 	} {
 		status, stderr := runOn(t, 3, c.args...)

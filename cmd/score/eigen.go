@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/scorekernel/scorekernel/cmd/score/internal/outfile"
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/kernel/ldl"
@@ -103,16 +104,21 @@ func (e *eigenproblem) prepare(cmd *cobra.Command, networkFlags *pflag.FlagSet, 
 	if err := e.checkMethod(); err != nil {
 		return err
 	}
-	o.Seed, o.Kernel = uint64(e.seed), e.config()
+	o.Seed, o.Kernel = uint64(e.seed), e.shared()
 	if err := e.in.prepare(e.job, path); err != nil {
 		return err
 	}
+	e.in.options.Ranks = kernel.Ranks{} // Rank 0 reads alone.
 	e.protect(string(e.mass))
 	return e.decomposition.prepare(cmd, &e.result)
 }
 
 func (e *eigenproblem) checkMethod() error {
 	switch o := e.options; {
+	case o.Near && e.ranks.Size() > 1:
+		return e.alone("--near needs a factor of the whole matrix, so it")
+	case o.Method == eigen.ShiftInvert && e.ranks.Size() > 1:
+		return e.alone("--method shift-invert needs a factor of the whole matrix, so it")
 	case o.Method == eigen.Auto:
 	case o.Near && o.Method != eigen.ShiftInvert:
 		return usagef("--near needs --method %s, not %s", eigen.ShiftInvert, o.Method)
@@ -123,24 +129,28 @@ func (e *eigenproblem) checkMethod() error {
 }
 
 func (e *eigenproblem) run(ctx context.Context, path string) error {
-	m, err := e.read(ctx, path)
+	var m, mass *netfile.Matrix
+	err := e.solo(func() (err error) {
+		if m, err = e.read(ctx, path); err == nil {
+			mass, err = e.readMass(ctx, m.Rows)
+		}
+		if err == nil {
+			e.options.Guess, err = e.admit(ctx, path, m)
+		}
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	if err := e.readMass(ctx, m.Rows); err != nil {
-		return err
-	}
-	if e.options.Guess, err = e.admit(ctx, path, m); err != nil {
-		return err
-	}
-	r, err := e.solve(ctx, m)
-	if err != nil {
+	r, err := e.solve(ctx, m, mass)
+	if r == nil {
 		return e.explain(path, err)
+	} else if err != nil {
+		return e.suspend(r.Vectors, err, e.explain(path, err))
 	}
 	e.result = eigenvalues{values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, e.noun}, r.Method.String()}
-	e.vectors.m = r.Vectors
 	e.summary().printf("converged", "after %s, by %s", counted(r.MatVecs, "product"), r.Method)
-	return e.commit()
+	return e.finish(r.Vectors)
 }
 
 // read returns the matrix in the file, or the Laplacian of the network in it.
@@ -154,7 +164,8 @@ func (e *eigenproblem) read(ctx context.Context, path string) (*netfile.Matrix, 
 	}
 	e.in.announce(e.job, f)
 	g := f.Network
-	if format, _ := outfile.Suffixes(e.out.String()); format == ".csv" { // Otherwise the network need not stay in memory.
+	out, _ := outfile.Suffixes(e.out.String())
+	if checkpoint, _ := outfile.Suffixes(e.checkpoint.String()); out == ".csv" || checkpoint == ".csv" { // Otherwise the network need not stay in memory.
 		e.vectors.name = func(line []byte, i int) []byte { return e.names.appendName(line, g.Name(i)) }
 		e.names.warn(e.job, g)
 	}
@@ -180,32 +191,32 @@ func (e *eigenproblem) readSymmetric(ctx context.Context, topic, path string) (*
 	return m, nil
 }
 
-func (e *eigenproblem) readMass(ctx context.Context, rows int) error {
+// readMass returns the mass matrix, or nil if there is none.
+func (e *eigenproblem) readMass(ctx context.Context, rows int) (*netfile.Matrix, error) {
 	path := string(e.mass)
 	if path == "" {
-		return nil
+		return nil, nil
 	}
 	m, err := e.readSymmetric(ctx, "mass", path)
-	if err != nil {
-		return err
+	if err == nil && m.Rows != rows {
+		err = inFile(path, fmt.Errorf("the mass matrix has %s, but the matrix has %d", counted(m.Rows, "row"), rows))
 	}
-	if m.Rows != rows {
-		return inFile(path, fmt.Errorf("the mass matrix has %s, but the matrix has %d", counted(m.Rows, "row"), rows))
-	}
-	if e.options.Mass, err = e.sparse(m); err != nil {
-		return inFile(path, err)
-	}
-	return nil
+	return m, err
 }
 
-func (e *eigenproblem) solve(ctx context.Context, m *netfile.Matrix) (*eigen.Result, error) {
+// solve shares out the matrices of rank 0, and solves.
+func (e *eigenproblem) solve(ctx context.Context, m, mass *netfile.Matrix) (*eigen.Result, error) {
 	meter := e.meter("preparing", 0)
 	defer meter.Stop()
-	a, err := e.sparse(m)
+	o, rows := e.options, e.ownRows(m)
+	a, err := e.sparse(m, rows)
+	if err == nil && e.mass != "" {
+		o.Mass, err = e.sparse(mass, rows)
+	}
 	if err != nil {
 		return nil, err
 	}
-	o := e.options
+	o.Guess = e.scatter(o.Guess, rows)
 	o.Progress = func(p eigen.Progress) {
 		meter.Stage(when(p.Method != eigen.Auto, "%s, ", p.Method) + p.Stage +
 			when(p.MatVecs > 0, ": %s", convergence(p.Converged, p.Wanted, p.MatVecs)))

@@ -170,12 +170,3 @@ func TestTooLargeIsRefusedUnderAMemoryCap(t *testing.T) {
 		}
 	}
 }
-
-func TestEigenAndSVDRefuseSeveralRanks(t *testing.T) {
-	for _, command := range []string{"eigen", "svd"} {
-		status, stderr := runOn(t, 2, command, "absent.mtx", "-k", "1")
-		if status != exitUsage || !strings.Contains(stderr, "score "+command+" does not run across MPI ranks") {
-			t.Errorf("%s: exit status %d\n%s", command, status, stderr)
-		}
-	}
-}

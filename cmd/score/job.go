@@ -28,7 +28,8 @@ type job struct {
 	stdout, stderr io.Writer
 	terminal       io.Writer // standard error, if that is a terminal
 	outputs        outfile.Set
-	started        bool // The command line has been parsed.
+	met            bool // The ranks have compared their command lines,
+	started        bool // and found them sound.
 	warnings       []string
 	budget         *memory.Account
 

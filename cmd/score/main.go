@@ -62,6 +62,9 @@ func (j *job) run(args []string) int {
 	if err == nil {
 		cmd, err = root.ExecuteC()
 	}
+	if !j.met {
+		err = j.meet(cmd, err)
+	}
 	if err == nil {
 		return 0
 	}

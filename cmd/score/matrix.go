@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
-	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
@@ -35,10 +34,6 @@ func (j *job) readMatrix(ctx context.Context, topic, path string) (m *netfile.Ma
 		j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), "nonzero"))
 	}
 	return m, err
-}
-
-func (j *job) sparse(m *netfile.Matrix) (*kernel.Sparse, error) {
-	return kernel.NewSparse(m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, j.config())
 }
 
 // symmetrize makes m exactly symmetric if no entry differs from its mirror image

@@ -52,10 +52,14 @@ standard error. The exit status is 0 when done, 1 after a failure and 2 for wron
 		j.simulateCommand(), j.versionCommand(),
 	} {
 		cmd.Flags().SortFlags = false
-		cmd.PreRun = func(*cobra.Command, []string) {
+		cmd.PreRunE = func(*cobra.Command, []string) error {
+			if err := j.meet(cmd, nil); err != nil {
+				return err
+			}
 			j.started = true
 			j.warnOfCopies()
 			j.warnOfSuffixes(cmd)
+			return nil
 		}
 		completeChoices(cmd, cmd.Flags())
 		root.AddCommand(cmd)

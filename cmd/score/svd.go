@@ -33,7 +33,7 @@ and fails.
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o := &s.options
-			o.Tol, o.Basis, o.MaxMatVecs, o.Seed, o.Kernel = s.libraryTol(cmd), s.basis, s.maxProducts, uint64(j.seed), j.config()
+			o.Tol, o.Basis, o.MaxMatVecs, o.Seed, o.Kernel = s.libraryTol(cmd), s.basis, s.maxProducts, uint64(j.seed), j.shared()
 			j.protect(args[0])
 			if err := s.prepare(cmd, &s.result); err != nil {
 				return err
@@ -51,30 +51,42 @@ and fails.
 }
 
 func (s *singular) run(ctx context.Context, path string) error {
-	m, err := s.readMatrix(ctx, "matrix", path)
-	if err != nil {
+	var m *netfile.Matrix
+	err := s.solo(func() (err error) {
+		if m, err = s.readMatrix(ctx, "matrix", path); err == nil {
+			s.options.Guess, err = s.admit(ctx, path, m)
+		}
 		return err
-	}
-	if s.options.Guess, err = s.admit(ctx, path, m); err != nil {
+	})
+	if err != nil {
 		return err
 	}
 	r, err := s.solve(ctx, m)
-	if err != nil {
-		return advised(path, err, unfinished(err))
+	if r == nil {
+		return inFile(path, err)
+	} else if err != nil {
+		return s.suspend(r.V, err, advised(path, err, unfinished(err)))
 	}
-	s.result, s.left.m, s.vectors.m = values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, s.noun}, r.U, r.V
+	if s.leftOut.filename != "" {
+		if s.left.m, err = s.collect(r.U); err != nil {
+			return err
+		}
+	}
+	s.result = values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, s.noun}
 	s.summary().printf("converged", "after %s", counted(r.MatVecs, "product"))
-	return s.commit()
+	return s.finish(r.V)
 }
 
 func (s *singular) solve(ctx context.Context, m *netfile.Matrix) (*lanczos.SVDResult, error) {
 	meter := s.meter("preparing", 0)
 	defer meter.Stop()
-	a, err := s.sparse(m)
+	a, err := s.sparse(m, s.ownRows(m))
 	if err != nil {
 		return nil, err
 	}
 	o := s.options
+	_, cols := a.Dims()
+	o.Guess = s.scatter(o.Guess, cols)
 	o.Progress = func(p lanczos.Progress) { meter.Stage(convergence(p.Converged, p.Wanted, p.MatVecs)) }
 	return lanczos.SVD(ctx, a, s.k, o)
 }

@@ -26,6 +26,9 @@ type vectors struct {
 // nameColumn heads the names of the rows.
 const nameColumn = "node"
 
+// unconverged is the column of a checkpoint. Formats without one have it in a comment.
+const unconverged = "unconverged"
+
 var vectorFormats = map[string]func(*vectors, io.Writer) error{
 	".csv": (*vectors).writeCSV, ".mtx": (*vectors).writeMatrixMarket, ".npy": (*vectors).writeNumPy,
 }
@@ -80,7 +83,7 @@ func (v *vectors) writeCSV(w io.Writer) error {
 // writeMatrixMarket writes the array format, which runs down the columns.
 func (v *vectors) writeMatrixMarket(w io.Writer) error {
 	rows, cols := v.m.Dims()
-	head := "%%MatrixMarket matrix array real general\n" + fmt.Sprintln(rows, cols)
+	head := "%%MatrixMarket matrix array real general\n" + when(v.column == unconverged, "%% %s\n", unconverged) + fmt.Sprintln(rows, cols)
 	return lines(w, head, rows*cols, func(text []byte, i int) []byte {
 		return append(strconv.AppendFloat(text, v.m.At(i%rows, i/rows), 'g', -1, 64), '\n')
 	})
@@ -93,7 +96,7 @@ func (v *vectors) writeNumPy(w io.Writer) error {
 	const length = start - len(magic) - 2
 	rows, cols := v.m.Dims()
 	head := fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(magic), uint16(length)), "%-*s\n", length-1,
-		fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", rows, cols))
+		fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }%s", rows, cols, when(v.column == unconverged, " # %s", unconverged)))
 	return lines(w, string(head), rows, func(data []byte, i int) []byte {
 		for _, x := range v.m.RawRowView(i) {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))

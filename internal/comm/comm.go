@@ -6,26 +6,28 @@ package comm
 import (
 	"context"
 	"errors"
+	"slices"
 	"unsafe"
-
-	"github.com/scorekernel/scorekernel/internal/hugepage"
 )
 
-// A Transport moves bytes between ranks. Offsets count items of size bytes,
-// and have one entry more than there are ranks.
+// A Transport moves bytes between ranks. Offsets and messages count items of size bytes.
+// No buffer of a collective and no message is longer than a piece.
 type Transport interface {
 	Rank() int
 	Size() int
 	// Sum adds x over the ranks and gives each the same bits.
 	Sum(x []float64)
 	// Broadcast copies root's buf to the others.
-	Broadcast(buf []byte, size, root int)
+	Broadcast(buf []byte, root int)
 	// Share copies items offset[r]:offset[r+1] of rank r's buf to the others.
 	Share(buf []byte, size int, offset []int)
-	// AllToAll sends items from[r]:from[r+1] of src to rank r, and receives
-	// items to[r]:to[r+1] of dst from it.
-	AllToAll(dst, src []byte, size int, to, from []int)
+	// Exchange sends parts of src and receives parts of dst. Messages between two ranks
+	// keep their order. It waits for no other rank.
+	Exchange(dst, src []byte, size int, receives, sends []Message)
 }
+
+// piece is the most bytes in one call of MPI, whose counts have 32 bits.
+var piece = 1 << 30
 
 // A Group is the ranks of a job. The zero value is a single process.
 type Group struct{ t Transport }
@@ -54,6 +56,9 @@ func (g Group) Size() int {
 	return g.t.Size()
 }
 
+// Transport returns what connects the ranks, or nil.
+func (g Group) Transport() Transport { return g.t }
+
 // Abort ends all ranks with an exit status, if they are several processes. Only
 // one of them need call it.
 func (g Group) Abort(status int) {
@@ -64,8 +69,8 @@ func (g Group) Abort(status int) {
 
 // Sum replaces x by its sum over the ranks.
 func (g Group) Sum(x []float64) {
-	if g.t != nil && len(x) > 0 {
-		g.t.Sum(x)
+	for ; g.t != nil && len(x) > 0; x = x[min(len(x), piece/8):] {
+		g.t.Sum(x[:min(len(x), piece/8)])
 	}
 }
 
@@ -121,25 +126,28 @@ func (e remoteError) Unwrap() error { return e.kind }
 
 // Broadcast copies root's x to the other ranks, whose x has the same length.
 func Broadcast[T any](g Group, x []T, root int) {
-	if g.t != nil && len(x) > 0 {
-		buf, size := bytesOf(x)
-		g.t.Broadcast(buf, size, root)
+	for buf, _ := bytesOf(x); g.t != nil && len(buf) > 0; buf = buf[min(len(buf), piece):] {
+		g.t.Broadcast(buf[:min(len(buf), piece)], root)
 	}
 }
 
 // Share fills in x on every rank, given that rank r holds
 // x[offset[r]:offset[r+1]].
 func Share[T any](g Group, x []T, offset []int) {
-	if g.t != nil && len(x) > 0 {
-		buf, size := bytesOf(x)
-		g.t.Share(buf, size, offset)
-	}
+	buf, size := bytesOf(x)
+	ShareItems(g, buf, size, offset)
 }
 
 // ShareItems is Share for items of size bytes.
 func ShareItems(g Group, buf []byte, size int, offset []int) {
-	if g.t != nil && len(buf) > 0 {
+	switch {
+	case g.t == nil || len(buf) == 0:
+	case len(buf) <= piece:
 		g.t.Share(buf, size, offset)
+	default:
+		for r := range g.Size() {
+			Broadcast(g, buf[offset[r]*size:offset[r+1]*size], r)
+		}
 	}
 }
 
@@ -155,6 +163,14 @@ func Each[T any](g Group, v T) []T {
 	return all
 }
 
+// All reports whether something holds on every rank.
+func (g Group) All(here bool) bool {
+	if g.t == nil {
+		return here
+	}
+	return !slices.Contains(Each(g, here), false)
+}
+
 // Gather returns the ranks' x joined in rank order. In a single process that
 // is x itself.
 func Gather[T any](g Group, x []T) []T {
@@ -166,33 +182,6 @@ func Gather[T any](g Group, x []T) []T {
 	copy(all[offset[g.Rank()]:], x)
 	Share(g, all, offset)
 	return all
-}
-
-// AllToAll sends src[from[r]:from[r+1]] to each rank r, and returns what the
-// ranks sent here, joined in rank order. In a single process that is part of
-// src itself.
-func AllToAll[T any](g Group, src []T, from []int) []T {
-	if g.t == nil {
-		return src[from[0]:from[1]]
-	}
-	n := g.Size()
-	counts, to, unit := make([]int, n), make([]int, n+1), make([]int, n+1)
-	for r := range n {
-		counts[r], unit[r+1] = from[r+1]-from[r], r+1
-	}
-	exchange(g, to[1:], counts, unit, unit)
-	for r := range n {
-		to[r+1] += to[r]
-	}
-	dst := hugepage.Make[T](to[n])
-	exchange(g, dst, src, to, from)
-	return dst
-}
-
-func exchange[T any](g Group, dst, src []T, to, from []int) {
-	d, size := bytesOf(dst)
-	s, _ := bytesOf(src)
-	g.t.AllToAll(d, s, size, to, from)
 }
 
 func bytesOf[T any](x []T) (buf []byte, size int) {

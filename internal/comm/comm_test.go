@@ -37,3 +37,29 @@ func TestCollectives(t *testing.T) {
 		}
 	})
 }
+
+func TestLongMessagesGoInPieces(t *testing.T) {
+	const piece, n = 64, 100
+	comm.LimitPiece(t, piece)
+	commtest.Run(3, func(g comm.Group) {
+		run := func(first, count int) []float64 {
+			x := make([]float64, count)
+			for i := range x {
+				x[i] = float64(first + i)
+			}
+			return x
+		}
+		own, all := run(n*g.Rank(), n), run(0, 3*n)
+		sum, sent := slices.Clone(own), slices.Clone(own)
+		g.Sum(sum)
+		comm.Broadcast(g, sent, 1)
+		gathered, collected, scattered := comm.Gather(g, own), comm.Collect(g, own), comm.Scatter(g, all, n)
+		if sum[n-1] != 6*n-3 || !slices.Equal(sent, run(n, n)) || !slices.Equal(gathered, all) || !slices.Equal(scattered, own) ||
+			!slices.Equal(collected, all[:3*n*max(1-g.Rank(), 0)]) {
+			t.Errorf("rank %d got %v, %v, %v, %v and %v", g.Rank(), sum, sent, gathered, collected, scattered)
+		}
+		if longest := commtest.TrafficOf(g).Longest; longest != piece {
+			t.Errorf("the longest buffer had %d bytes, want %d", longest, piece)
+		}
+	})
+}

@@ -3,6 +3,7 @@
 package mpi
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
@@ -17,4 +18,9 @@ func Run(f func(comm.Group) error) error {
 		return fmt.Errorf("started as one of %d MPI ranks, but built without MPI; build with -tags mpi", n)
 	}
 	return f(comm.Group{})
+}
+
+// RunOn fails, since there can be no communicator.
+func RunOn(int, func(comm.Group) error) error {
+	return errors.New("a communicator was given, but this was built without MPI; build with -tags mpi")
 }

@@ -27,10 +27,31 @@ func first(names []string) (name string, n int) {
 	return "", 0
 }
 
+// slurmTasks returns how many tasks srun started, this one among them, or 0. With PMI-1 it
+// may say no more. A batch script has the same variables, and is told by its job with no step.
+func slurmTasks() int {
+	_, tasks := first([]string{"SLURM_NPROCS"})
+	task, _ := first([]string{"SLURM_PROCID"})
+	job, _ := first([]string{"SLURM_JOB_ID"})
+	if step, _ := first([]string{"SLURM_STEP_ID", "SLURM_STEPID"}); task == "" || job != "" && step == "" {
+		return 0
+	}
+	return tasks
+}
+
+// hasLauncher reports whether this process may be a rank of an MPI job.
+func hasLauncher() bool {
+	variable, _ := first(slices.Concat(worldSizes, ranks))
+	return variable != "" || slurmTasks() > 1
+}
+
 // Launched returns how many processes a launcher started at least, this one
 // among them, and the variable that says so. That is 0 without a launcher.
 func Launched() (processes int, variable string) {
 	variable, processes = first(slices.Concat(worldSizes, otherSizes))
+	if variable == "" && slurmTasks() > 0 {
+		variable, processes = "SLURM_NPROCS", slurmTasks()
+	}
 	if name, rank := first(ranks); name != "" && rank >= processes {
 		return rank + 1, name
 	}

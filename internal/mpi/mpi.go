@@ -5,15 +5,27 @@ package mpi
 /*
 #cgo !mpicc pkg-config: mpi-c
 #include <mpi.h>
+#include <stdint.h>
+#include <stdlib.h>
 
 // MPI's constants are macros whose types differ between libraries, so they stay
 // on this side.
 
-// sk_open returns a copy of the world, which keeps our messages from a host's.
+// sk_world returns the Fortran handle of the world.
+static int sk_world(void) { return MPI_Comm_c2f(MPI_COMM_WORLD); }
+
+// sk_usable reports whether a Fortran handle is that of an intracommunicator.
+static int sk_usable(int handle) {
+	int inter = 0;
+	MPI_Comm c = MPI_Comm_f2c(handle);
+	return c && c != MPI_COMM_NULL && MPI_Comm_test_inter(c, &inter) == MPI_SUCCESS && !inter;
+}
+
+// sk_open returns a copy of a communicator, which keeps our messages from a host's.
 // Its error handler ends the job, so no call returns a failure.
-static MPI_Comm sk_open(int *rank, int *size) {
+static MPI_Comm sk_open(int handle, int *rank, int *size) {
 	MPI_Comm c;
-	MPI_Comm_dup(MPI_COMM_WORLD, &c);
+	MPI_Comm_dup(MPI_Comm_f2c(handle), &c);
 	MPI_Comm_set_errhandler(c, MPI_ERRORS_ARE_FATAL);
 	MPI_Comm_rank(c, rank);
 	MPI_Comm_size(c, size);
@@ -35,39 +47,31 @@ static void sk_sum(MPI_Comm c, double *x, int n, int rank) {
 	MPI_Bcast(x, n, MPI_DOUBLE, 0, c);
 }
 
-static MPI_Datatype sk_item(int size) {
-	MPI_Datatype t;
-	MPI_Type_contiguous(size, MPI_BYTE, &t);
-	MPI_Type_commit(&t);
-	return t;
+static void sk_broadcast(MPI_Comm c, void *buf, int n, int root) { MPI_Bcast(buf, n, MPI_BYTE, root, c); }
+
+static void sk_share(MPI_Comm c, void *buf, int *counts, int *starts) {
+	MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, buf, counts, starts, MPI_BYTE, c);
 }
 
-static void sk_broadcast(MPI_Comm c, void *buf, int n, int size, int root) {
-	MPI_Datatype t = sk_item(size);
-	MPI_Bcast(buf, n, t, root, c);
-	MPI_Type_free(&t);
-}
+typedef struct { int64_t rank, start, len; } sk_message; // a comm.Message
 
-static void sk_share(MPI_Comm c, void *buf, int size, int *counts, int *starts) {
-	MPI_Datatype t = sk_item(size);
-	MPI_Allgatherv(MPI_IN_PLACE, 0, t, buf, counts, starts, t, c);
-	MPI_Type_free(&t);
-}
-
-static void sk_all_to_all(MPI_Comm c, void *dst, void *src, int size, int *dcounts, int *dstarts, int *scounts, int *sstarts) {
-	char none[2];
-	MPI_Datatype t = sk_item(size);
-	MPI_Alltoallv(src ? src : none, scounts, sstarts, t, dst ? dst : none + 1, dcounts, dstarts, t, c);
-	MPI_Type_free(&t);
+static void sk_exchange(MPI_Comm c, char *dst, char *src, int size, sk_message *in, int nin, sk_message *out, int nout) {
+	MPI_Request *requests = malloc((nin + nout) * sizeof *requests);
+	if (!requests) MPI_Abort(c, 1);
+	for (int i = 0; i < nin; i++)
+		MPI_Irecv(dst + in[i].start * size, in[i].len * size, MPI_BYTE, in[i].rank, 0, c, &requests[i]);
+	for (int i = 0; i < nout; i++)
+		MPI_Isend(src + out[i].start * size, out[i].len * size, MPI_BYTE, out[i].rank, 0, c, &requests[nin + i]);
+	MPI_Waitall(nin + nout, requests, MPI_STATUSES_IGNORE);
+	free(requests);
 }
 */
 import "C"
 
 import (
 	"errors"
-	"math"
+	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 	"unsafe"
 
@@ -90,32 +94,44 @@ func Library() string {
 func Run(f func(comm.Group) error) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	var started, ended C.int
-	C.MPI_Initialized(&started)
-	C.MPI_Finalized(&ended)
-	launcher, _ := first(slices.Concat(worldSizes, ranks))
-	switch {
-	case started != 0 && ended == 0:
-		return withWorld(f)
-	case launcher == "":
+	switch started, ended := state(); {
+	case started && !ended:
+		return within(C.sk_world(), f)
+	case !hasLauncher():
 		return f(comm.Group{})
-	case ended != 0:
+	case ended:
 		return errors.New("MPI has already been ended in this process, and cannot start again")
 	}
 	C.sk_init()
 	// A panic skips MPI_Finalize, which makes the launcher end the job.
-	err := withWorld(f)
+	err := within(C.sk_world(), f)
 	C.MPI_Finalize()
 	return err
 }
 
-func withWorld(f func(comm.Group) error) error {
-	var rank, size C.int
-	w := &world{comm: C.sk_open(&rank, &size)}
-	w.rank, w.size = int(rank), int(size)
-	for i := range w.args {
-		w.args[i] = make([]C.int, size)
+// RunOn is Run for the ranks of a communicator of the host's, given its Fortran handle.
+func RunOn(handle int, f func(comm.Group) error) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if started, ended := state(); !started || ended {
+		return errors.New("MPI is not running, so there is no communicator; call MPI_Init first")
+	} else if int(C.int(handle)) != handle || C.sk_usable(C.int(handle)) == 0 {
+		return fmt.Errorf("%d is not the Fortran handle of an intracommunicator that has this rank; MPI_Comm_c2f gives one", handle)
 	}
+	return within(C.int(handle), f)
+}
+
+func state() (started, ended bool) {
+	var initialized, finalized C.int
+	C.MPI_Initialized(&initialized)
+	C.MPI_Finalized(&finalized)
+	return initialized != 0, finalized != 0
+}
+
+func within(handle C.int, f func(comm.Group) error) error {
+	var rank, size C.int
+	w := &world{comm: C.sk_open(handle, &rank, &size)}
+	w.rank, w.size, w.counts, w.starts = int(rank), int(size), make([]C.int, size), make([]C.int, size)
 	g := comm.New(w)
 	defer shareCPUs(g)()
 	err := f(g)
@@ -123,11 +139,11 @@ func withWorld(f func(comm.Group) error) error {
 	return err
 }
 
-// world is all ranks of the job as a comm.Transport.
+// world is the ranks of a communicator as a comm.Transport.
 type world struct {
-	comm       C.MPI_Comm
-	rank, size int
-	args       [4][]C.int // counts and starts, for receiving and for sending
+	comm           C.MPI_Comm
+	rank, size     int
+	counts, starts []C.int
 }
 
 func (w *world) Rank() int { return w.rank }
@@ -136,41 +152,30 @@ func (w *world) Size() int { return w.size }
 func (w *world) Abort(status int) { C.sk_abort(C.int(status)) }
 
 func (w *world) Sum(x []float64) {
-	C.sk_sum(w.comm, (*C.double)(&x[0]), count(len(x)), C.int(w.rank))
+	C.sk_sum(w.comm, (*C.double)(&x[0]), C.int(len(x)), C.int(w.rank))
 }
 
-func (w *world) Broadcast(buf []byte, size, root int) {
-	C.sk_broadcast(w.comm, address(buf), count(len(buf)/size), C.int(size), C.int(root))
+func (w *world) Broadcast(buf []byte, root int) {
+	C.sk_broadcast(w.comm, address(buf), C.int(len(buf)), C.int(root))
 }
 
 func (w *world) Share(buf []byte, size int, offset []int) {
-	counts, starts := layout(w.args[0], w.args[1], offset)
-	C.sk_share(w.comm, address(buf), C.int(size), counts, starts)
-}
-
-func (w *world) AllToAll(dst, src []byte, size int, to, from []int) {
-	dcounts, dstarts := layout(w.args[0], w.args[1], to)
-	scounts, sstarts := layout(w.args[2], w.args[3], from)
-	C.sk_all_to_all(w.comm, address(dst), address(src), C.int(size), dcounts, dstarts, scounts, sstarts)
-}
-
-func layout(counts, starts []C.int, offset []int) (_, _ *C.int) {
-	for r := range counts {
-		counts[r], starts[r] = count(offset[r+1]-offset[r]), count(offset[r])
+	for r := range w.size {
+		w.counts[r], w.starts[r] = C.int(size*(offset[r+1]-offset[r])), C.int(size*offset[r])
 	}
-	return &counts[0], &starts[0]
+	C.sk_share(w.comm, address(buf), &w.counts[0], &w.starts[0])
 }
 
-func count(n int) C.int {
-	if n > math.MaxInt32 {
-		panic("mpi: a message has more than 2³¹ items; use more ranks")
+func (w *world) Exchange(dst, src []byte, size int, receives, sends []comm.Message) {
+	if len(receives)+len(sends) > 0 {
+		C.sk_exchange(w.comm, (*C.char)(address(dst)), (*C.char)(address(src)), C.int(size),
+			(*C.sk_message)(address(receives)), C.int(len(receives)), (*C.sk_message)(address(sends)), C.int(len(sends)))
 	}
-	return C.int(n)
 }
 
-func address(buf []byte) unsafe.Pointer {
-	if len(buf) == 0 {
+func address[T any](x []T) unsafe.Pointer {
+	if len(x) == 0 {
 		return nil
 	}
-	return unsafe.Pointer(&buf[0])
+	return unsafe.Pointer(&x[0])
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 )
@@ -18,12 +19,21 @@ func shareCPUs(g comm.Group) (restore func()) {
 			crowd++
 		}
 	}
-	if crowd == 1 || os.Getenv("GOMAXPROCS") != "" {
+	if crowd == 1 || os.Getenv("GOMAXPROCS") != "" || !sharing.CompareAndSwap(false, true) {
 		return func() {}
 	}
 	before := runtime.GOMAXPROCS(max(1, runtime.GOMAXPROCS(0)/crowd))
-	return func() { runtime.GOMAXPROCS(before) }
+	return func() {
+		// Only the default follows changes of the CPU quota.
+		if runtime.SetDefaultGOMAXPROCS(); runtime.GOMAXPROCS(0) != before {
+			runtime.GOMAXPROCS(before)
+		}
+		sharing.Store(false)
+	}
 }
+
+// sharing says that a call on some communicator has divided the CPUs already.
+var sharing atomic.Bool
 
 // place identifies this process's host and the CPUs that it may run on.
 func place() [sha256.Size]byte {

@@ -3,11 +3,9 @@ package space
 import (
 	"cmp"
 	"context"
-	"slices"
 	"sync/atomic"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 )
@@ -49,7 +47,7 @@ func Run[R any](ctx context.Context, s *Space, f func() (R, error)) (none R, _ e
 			hugepage.Discard(scratch)
 			s.scratch[worker] = nil
 		}
-		s.call, s.dense, s.loop = call{}, nil, loop{}
+		s.call, s.dense, s.loop, s.pending, s.alarm = call{}, nil, loop{}, nil, false
 	}()
 	result, err := f()
 	if s.cut.Load() {
@@ -71,15 +69,45 @@ func (s *Space) Halted() error {
 	return err
 }
 
-// Err returns the error of ctx, on all ranks if any has one. An iteration asks in each
-// step, and so also learns if its garbage has used up the memory.
+// Err returns the error of ctx, on all ranks if any has one. A caller that asks in each
+// step also learns if its garbage has used up the memory.
 func (s *Space) Err(ctx context.Context) error {
-	return s.Ranks.Agree(cmp.Or(ctx.Err(), s.Memory.Churn(stepGarbage)), memory.ErrShort)
+	s.alarm = true
+	return s.Poll(ctx)
 }
 
-// Churn is that of the call's account, with an error on all ranks if any has one.
-func (s *Space) Churn(bytes float64) error {
-	return s.Ranks.Agree(s.Memory.Churn(bytes), memory.ErrShort)
+// Poll is Err for an iteration. Across ranks it sends no message of its own: an error
+// travels with the next Sum, and comes from the call after that.
+func (s *Space) Poll(ctx context.Context) error {
+	return s.raise(cmp.Or(ctx.Err(), s.Memory.Churn(stepGarbage)))
+}
+
+// Churn is that of the call's account, with an error that comes as from Poll.
+func (s *Space) Churn(bytes float64) error { return s.raise(s.Memory.Churn(bytes)) }
+
+func (s *Space) raise(err error) error {
+	if s.pending = cmp.Or(s.pending, err); s.Ranks.Size() > 1 && !s.alarm {
+		return nil
+	}
+	err, s.pending, s.alarm = s.pending, nil, false
+	return s.Ranks.Agree(err, memory.ErrShort)
+}
+
+// overRanks adds x over the ranks, and with it whether any has an error pending.
+func (s *Space) overRanks(x []float64) {
+	if s.Ranks.Size() == 1 {
+		return
+	}
+	if s.message = append(append(s.message[:0], x...), 0); s.pending != nil {
+		s.message[len(x)] = 1
+	}
+	s.Ranks.Sum(s.message)
+	s.alarm = s.message[copy(x, s.message)] > 0
+}
+
+// Check is that of the call's account, with an error on all ranks if any has one.
+func (s *Space) Check(what string, arrays ...float64) error {
+	return s.Ranks.Agree(s.Memory.Check(what, arrays...), memory.ErrShort)
 }
 
 // Hold returns an account under the call's that holds the arrays, or an error on all
@@ -99,7 +127,7 @@ func (s *Space) Take(what string, arrays ...float64) error {
 
 // Spare reports whether the account has taken arrays that it can do without, on all ranks.
 func (s *Space) Spare(a *memory.Account, arrays ...float64) bool {
-	return !slices.Contains(comm.Each(s.Ranks, a.Spare(arrays...)), false)
+	return s.Ranks.All(a.Spare(arrays...))
 }
 
 // Gram is the back end's, in pieces if it is long.

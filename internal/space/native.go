@@ -2,8 +2,10 @@ package space
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
@@ -18,9 +20,14 @@ type Native interface {
 	// Cost estimates the time of a product with so many vectors on this rank, in
 	// the unit of Threaded, from the layout alone.
 	Cost(vectors int, rough bool) int
-	// Compressed is entries.CSR on the threads of team, on one rank.
+	// Ranks returns those that it is split across.
+	Ranks() comm.Group
+	// Diagonal returns this rank's part of that of a square matrix.
+	Diagonal() []float64
+	// Compressed is entries.CSR on the threads of team. Across ranks it is collective, and
+	// counts columns from this rank's first, so that some are negative.
 	Compressed(team *parallel.Team, account *memory.Account) (rowPtr []int, col []int32, val []float64, err error)
-	// Transpose returns Aᵀ, on one rank. It fails only if ctx ends. TransposeBytes is the
+	// Transpose returns Aᵀ. It fails only if ctx ends. TransposeBytes is the
 	// arrays that it would allocate.
 	Transpose(ctx context.Context) (Native, error)
 	TransposeBytes() []float64
@@ -47,6 +54,23 @@ func (h *Handle) held() *Handle { return h }
 func NativeOf(a any) Native {
 	if holder, ok := a.(interface{ held() *Handle }); ok && holder.held().owner == a {
 		return holder.held().native
+	}
+	return nil
+}
+
+// CheckRanks returns an error, on this rank, if a is or embeds a matrix that is split across
+// other ranks than s has. If whole, one that is not split must be refused across ranks too.
+func (s *Space) CheckRanks(a any, whole bool) error {
+	holder, ok := a.(interface{ held() *Handle })
+	if !ok || holder.held().native == nil {
+		return nil
+	}
+	switch own := holder.held().native.Ranks(); {
+	case own == s.Ranks:
+	case own.Size() > 1:
+		return fmt.Errorf("%w: the matrix is split across %d ranks, which are not those in the options; give both the same Config", ErrInvalid, own.Size())
+	case whole && NativeOf(a) != nil:
+		return fmt.Errorf("%w: the options name %d ranks, but the matrix was made without them; give both the same Config", ErrInvalid, s.Ranks.Size())
 	}
 	return nil
 }

@@ -58,6 +58,10 @@ type Space struct {
 	call
 	budget *memory.Account // or nil
 
+	pending error // of this rank, which the others do not know yet
+	alarm   bool  // the last sum showed that some rank has one
+	message []float64
+
 	loop     loop
 	runChunk func(chunk, worker int)
 
@@ -134,7 +138,7 @@ func (s *Space) Sum(dst []float64, n, cost int, f func(sum []float64, lo, hi, wo
 	for chunk := range chunks {
 		floats.Add(dst, s.partials[chunk*stride:][:len(dst)])
 	}
-	s.Ranks.Sum(dst)
+	s.overRanks(dst)
 }
 
 func (s *Space) chunk(chunk, worker int) {

@@ -90,8 +90,10 @@ type Options struct {
 
 	// Progress, if not nil, is called as each stage starts, and after each step.
 	Progress func(Progress)
-	// Kernel chooses the back end, threads, ranks and memory budget. Across ranks only
-	// Lanczos runs, and without Mass.
+	// Kernel chooses the back end, threads, ranks and memory budget. Across ranks,
+	// ShiftInvert and Near are refused, and the default preconditioner is built from
+	// each rank's own block. Precondition then gets this rank's rows, and if it
+	// communicates it must fail on all ranks or none.
 	Kernel kernel.Config
 }
 
@@ -171,10 +173,14 @@ func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) 
 	if other || o.Kernel != (kernel.Config{}) && o.Kernel != p.config {
 		return nil, failure.In("eigen", fmt.Errorf("%w: Mass and Kernel are not those of Prepare", ErrInvalid))
 	}
+	done := ctx.Done()
+	if p.config.Ranks.Size() > 1 {
+		done = nil // a rank must not leave alone
+	}
 	select {
 	case p.turn <- struct{}{}:
 		defer func() { <-p.turn }()
-	case <-ctx.Done():
+	case <-done:
 		return nil, failure.In("eigen", ctx.Err())
 	}
 	s := &strategy.Solver{Options: strategy.Options{Near: o.Near, Shift: o.Shift, Method: strategy.Method(o.Method), Precondition: o.Precondition, MaxBytes: o.MaxBytes}}

@@ -8,8 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/scorekernel/scorekernel/internal/comm"
-	"github.com/scorekernel/scorekernel/internal/comm/commtest"
 	"github.com/scorekernel/scorekernel/internal/kerneltest"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
@@ -68,24 +66,4 @@ func TestBudgetAndCancellation(t *testing.T) {
 			}
 		}
 	}
-}
-
-func TestOnlyLanczosRunsAcrossRanks(t *testing.T) {
-	commtest.Run(2, func(g comm.Group) {
-		cfg, first := kernel.Config{Ranks: comm.As[kernel.Ranks](g)}, int32(2*g.Rank())
-		a, err := kernel.NewSparse(2, 4, []int{0, 1, 2}, []int32{first, first + 1}, []float64{float64(first) + 1, float64(first) + 2}, cfg)
-		if err != nil {
-			t.Error(err)
-			return
-		}
-		r, err := eigen.Solve(t.Context(), a, 1, eigen.Options{Which: lanczos.Smallest, Kernel: cfg})
-		if err != nil || r.Method != eigen.Lanczos || math.Abs(r.Values[0]-1) > 1e-9 {
-			t.Errorf("%+v, %v", r, err)
-		}
-		_, near := eigen.Solve(t.Context(), a, 1, eigen.Options{Near: true, Kernel: cfg})
-		_, direct := ldl.Factorize(t.Context(), a, ldl.Options{Kernel: cfg})
-		if !errors.Is(near, kernel.ErrInvalid) || !errors.Is(direct, kernel.ErrInvalid) {
-			t.Errorf("%v and %v", near, direct)
-		}
-	})
 }

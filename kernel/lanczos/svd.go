@@ -51,7 +51,8 @@ type SVDResult struct {
 // dominant triplets before it looks for much smaller ones, so that those too
 // have residuals of at most Tol·‖A‖₂.
 //
-// It does not run across ranks. The guarantees and errors are those of [Solve].
+// Across ranks, U has this rank's rows of a, and V, Guess and Means its columns. The
+// guarantees and errors are those of [Solve].
 func SVD(ctx context.Context, a kernel.TransOperator, k int, o SVDOptions) (*SVDResult, error) {
 	return within(ctx, o.Kernel, func(s *space.Space) (*SVDResult, error) {
 		options := Options{

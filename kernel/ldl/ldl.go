@@ -106,7 +106,7 @@ func Analyze(ctx context.Context, a mat.Matrix, o Options) (*Plan, error) {
 
 func read(e *space.Space, a mat.Matrix, o Options, account *memory.Account) (*supernodal.Pencil, error) {
 	if o.Kernel.Ranks.Size() > 1 {
-		return nil, fmt.Errorf("%w: the factorisation does not run across ranks", kernel.ErrInvalid)
+		return nil, fmt.Errorf("%w: a factor needs the whole matrix, so the factorisation does not run across ranks", kernel.ErrInvalid)
 	}
 	if o.MaxBytes < 0 {
 		return nil, fmt.Errorf("%w: MaxBytes is %d, want 0 or more", kernel.ErrInvalid, o.MaxBytes)

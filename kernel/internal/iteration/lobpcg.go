@@ -6,9 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
@@ -29,7 +31,7 @@ const (
 )
 
 // LOBPCG is the locally optimal block preconditioned conjugate gradient method
-// (Knyazev 2001), on one rank.
+// (Knyazev 2001).
 //
 // Each step takes the best vectors in the span of the present ones X, the last
 // step P and the preconditioned residuals W. That basis is kept orthonormal, so
@@ -93,7 +95,7 @@ func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 	}
 	best, lowest, idle := math.Inf(1), math.Inf(1), 0
 	for age, err := 0, it.refresh(); ; age++ {
-		if err := cmp.Or(err, it.b.S.Err(r.Ctx)); err != nil {
+		if err := cmp.Or(err, it.b.S.Poll(r.Ctx)); err != nil {
 			return nil, err
 		}
 		left, sum := it.measure(), floats.Sum(it.values[:r.K])
@@ -117,13 +119,17 @@ func (it *LOBPCG) Next(lead *Lead) (*Candidates, error) {
 func (it *LOBPCG) start() {
 	it.products = space.Room(it.b.V.Len, 3*it.width)
 	it.b.Grow(3*it.width, 0)
-	have := 0
+	var g blas64.General
 	if it.r.Guess != nil {
-		g := it.r.Guess.RawMatrix()
-		have = min(g.Cols, it.r.K)
-		it.b.S.Rows(g.Rows, 4*have, func(lo, hi, _ int) { it.b.S.Unzip(it.b.V.Vecs(0, have).Rows(lo, hi), g.Data[lo*g.Stride:], g.Stride) })
-		it.b.Rescale(basis.Range(0, have))
+		g = it.r.Guess.RawMatrix()
 	}
+	own := min(g.Cols, it.r.K)
+	have := slices.Max(comm.Each(it.b.S.Ranks, own))
+	it.b.S.Rows(g.Rows, 4*own, func(lo, hi, _ int) { it.b.S.Unzip(it.b.V.Vecs(0, own).Rows(lo, hi), g.Data[lo*g.Stride:], g.Stride) })
+	for j := own; j < have; j++ {
+		clear(it.b.V.Vec(j))
+	}
+	it.b.Rescale(basis.Range(0, have))
 	for j := have; j < it.width && it.b.S.Halted() == nil; j++ {
 		it.b.Randomize(j, it.b.Draw())
 	}
@@ -210,15 +216,20 @@ func (it *LOBPCG) project(n int) error {
 	// new X. P is the part in there of the active vectors of the old X.
 	others := rows(vectors, n, n).Vecs(m, n)
 	steps := directions(s, others, it.active)
-	it.size = m + len(steps)
 	mix := slices.Concat(vectors[:m*n], make([]float64, len(steps)*n))
 	if len(steps) > 0 {
 		s.Rotate(rows(mix[m*n:], len(steps), n), others, slices.Concat(steps...))
 	}
+	if s.Ranks.Rank() > 0 { // Ranks may round differently, so all take the numbers of one.
+		mix = nil
+	}
+	mix = comm.Gather(s.Ranks, mix)
+	it.size = len(mix) / n
 	product := rows(vectors, it.size, n)
 	s.Rotate(product, rows(h, n, n), mix)
 	it.h, it.values = make([]float64, it.size*it.size), it.values[:0]
 	s.Gram(it.h, product, rows(mix, it.size, n))
+	comm.Broadcast(s.Ranks, it.h, 0)
 	for i := range m {
 		it.values = append(it.values, it.h[i*it.size+i])
 	}

@@ -2,12 +2,10 @@ package iteration
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
@@ -21,7 +19,7 @@ func start(f *krylov, p *plan, r *request.Request) error {
 	}
 	b.Randomize(0, random.Fork(0))
 	f.op.T.Prepare(b.V.Vecs(0, 3))
-	given := func(here bool) bool { return slices.Contains(comm.Each(b.S.Ranks, here), true) }
+	given := func(here bool) bool { return !b.S.Ranks.All(!here) }
 	hasStart := given(r.Start != nil)
 	// A budget or a start that the caller chose is meant for one vector.
 	width := p.chooseWidth(f.op.T, r.K, hasStart || r.Frugal || r.Narrow, r.Width)

@@ -71,7 +71,7 @@ func New(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float6
 		}
 		m, sigma = coarsen(m, sigma, group, count), 0
 		var err error
-		if f, err = fringe(ctx, e, m); errors.Is(err, supernodal.ErrNotDefinite) {
+		if f, err = fringe(ctx, e, m, 0); errors.Is(err, supernodal.ErrNotDefinite) {
 			return p, nil
 		} else if err != nil {
 			return nil, err
@@ -80,7 +80,16 @@ func New(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float6
 	}
 }
 
-func fringe(ctx context.Context, e *space.Space, m *supernodal.Pencil) (*supernodal.Factor, error) {
+// Of is New for a caller that has no factor.
+func Of(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float64) (*Preconditioner, error) {
+	f, err := fringe(ctx, e, m, sigma)
+	if err != nil {
+		return nil, err
+	}
+	return New(ctx, e, m, sigma, f)
+}
+
+func fringe(ctx context.Context, e *space.Space, m *supernodal.Pencil, sigma float64) (*supernodal.Factor, error) {
 	stage, err := e.Hold("the preconditioner", order.Arrays(m.Graph)...)
 	if err != nil {
 		return nil, err
@@ -95,7 +104,7 @@ func fringe(ctx context.Context, e *space.Space, m *supernodal.Pencil) (*superno
 	if err != nil {
 		return nil, err
 	}
-	return plan.Definite(ctx, e, 0, nil, budget)
+	return plan.Definite(ctx, e, sigma, nil, budget)
 }
 
 // Held returns the memory of p, which may be nil, once its threads have had theirs for so

@@ -97,7 +97,7 @@ func (c CG) reduce(x, work backend.Panel, goal float64) (negative []float64, err
 		if step >= c.Steps {
 			return nil, ErrSlow
 		}
-		if err := errors.Join(s.Err(c.Meter.Ctx), c.precondition(q, r)); err != nil {
+		if err := errors.Join(s.Poll(c.Meter.Ctx), c.precondition(q, r)); err != nil {
 			return nil, err
 		}
 		for i, last := range energy {

@@ -4,13 +4,11 @@ package operator
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
@@ -28,9 +26,9 @@ const (
 // An Operator multiplies panels, a block at a time if it can.
 type Operator struct {
 	S *space.Space
-	// Rows and Cols are the lengths of dst and x on this rank. First is the number
-	// of its row 0 among the N rows of all ranks.
-	Rows, Cols, First, N int
+	// Rows and Cols are the lengths of dst and x on this rank, and N and Width on all.
+	// First is the place of this rank's x in the whole.
+	Rows, Cols, N, Width, First int
 	// Meter, if not nil, counts the vectors that are multiplied.
 	Meter *request.Meter
 	// Price, if not nil, is the Cost of a function that takes blocks.
@@ -51,8 +49,8 @@ type Operator struct {
 }
 
 func sized(s *space.Space, rows, cols int) *Operator {
-	offset := s.Ranks.Offsets(rows)
-	return &Operator{S: s, Rows: rows, Cols: cols, First: offset[s.Ranks.Rank()], N: offset[s.Ranks.Size()]}
+	offset := s.Ranks.Offsets(cols)
+	return &Operator{S: s, Rows: rows, Cols: cols, N: s.Ranks.Offsets(rows)[s.Ranks.Size()], Width: offset[s.Ranks.Size()], First: offset[s.Ranks.Rank()]}
 }
 
 // New wraps a. It makes no use of an ApplyBlock method before Probe.
@@ -60,27 +58,27 @@ func New(s *space.Space, a kernel.Operator) *Operator {
 	rows, cols := a.Dims()
 	op := sized(s, rows, cols)
 	op.source, op.single = a, func(dst, x []float64) error { a.Apply(dst, x); return nil }
-	if native := space.NativeOf(a); op.everywhere(native != nil) {
+	if native := space.NativeOf(a); s.Ranks.All(native != nil) {
 		op.native = native
 	}
 	return op
 }
 
-// Transposed wraps the transpose of a, on one rank.
+// Transposed wraps the transpose of a.
 func Transposed(s *space.Space, a kernel.TransOperator) (op *Operator, err error) {
 	rows, cols := a.Dims()
 	op = sized(s, cols, rows)
 	op.block = func(dst *mat.Dense, x mat.Matrix) error { a.ApplyTrans(dst, x); return nil }
-	if native := space.NativeOf(a); native != nil {
+	if native := space.NativeOf(a); s.Ranks.All(native != nil) {
 		op.native, err = native.Transpose(s.Memory.Context())
 	}
-	return op, err
+	return op, s.Ranks.Agree(err)
 }
 
 // Foreign returns the square operator of a caller's function: block, or if that is
 // nil, single. See Err.
 func (a *Operator) Foreign(single func(dst, x []float64) error, block func(dst *mat.Dense, x mat.Matrix) error) *Operator {
-	return &Operator{S: a.S, Rows: a.Rows, Cols: a.Rows, First: a.First, N: a.N, single: single, block: block}
+	return &Operator{S: a.S, Rows: a.Rows, Cols: a.Rows, First: a.First, N: a.N, Width: a.N, single: single, block: block}
 }
 
 // Own is Foreign for a function that works on the threads of S.
@@ -90,9 +88,8 @@ func (a *Operator) Own(f func(dst, x backend.Panel) error) *Operator {
 	return op
 }
 
-func (a *Operator) everywhere(here bool) bool {
-	return !slices.Contains(comm.Each(a.S.Ranks, here), false)
-}
+// Native returns the matrix of this library's that a is on every rank, or nil.
+func (a *Operator) Native() space.Native { return a.native }
 
 // Err returns the first error of a's function, on all ranks if any has one.
 func (a *Operator) Err() error { return a.S.Ranks.Agree(a.err) }

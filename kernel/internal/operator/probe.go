@@ -19,7 +19,7 @@ const agreement = 1e-13
 // Apply on the random vector x. It overwrites y and z.
 func (a *Operator) Probe(x, y, z []float64) {
 	b, ok := a.source.(interface{ ApplyBlock(*mat.Dense, mat.Matrix) })
-	if a.probed || a.native != nil || !a.everywhere(ok) {
+	if a.probed || a.native != nil || !a.S.Ranks.All(ok) {
 		return
 	}
 	a.probed = true
@@ -39,7 +39,7 @@ func (a *Operator) Probe(x, y, z []float64) {
 		}
 		return miss <= agreement*size
 	}
-	if a.everywhere(same()) {
+	if a.S.Ranks.All(same()) {
 		a.block = func(dst *mat.Dense, x mat.Matrix) error { b.ApplyBlock(dst, x); return nil }
 	}
 }
@@ -77,9 +77,11 @@ func (a *Operator) Entries() Entries {
 	return a.entries
 }
 
-// Diagonal returns the diagonal of a, or nil if it has no Entries.
+// Diagonal returns the diagonal of a, or nil if it hides its entries.
 func (a *Operator) Diagonal() (diagonal []float64) {
-	if m := a.Entries(); m != nil {
+	if a.native != nil {
+		return a.native.Diagonal()
+	} else if m := a.Entries(); m != nil {
 		diagonal = make([]float64, a.Rows)
 		m.DoNonZero(func(i, j int, v float64) {
 			if i == j {

@@ -46,6 +46,8 @@ func (s *Solver) choose() ([]attempt, error) {
 	p, r := s.p, s.job.R
 	brief, entries := plain.within(2000+200*r.K), p.A.Entries() != nil && (p.B == nil || p.B.Entries() != nil)
 	switch {
+	case p.across():
+		return s.chooseAcross(plain, brief, lobpcg)
 	case s.Near:
 		return []attempt{near}, nil
 	case s.Method == ShiftInvert:

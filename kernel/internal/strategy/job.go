@@ -8,10 +8,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
@@ -30,7 +26,8 @@ type Job struct {
 
 // NewPencil wraps a and mass, which may be nil.
 func NewPencil(s *space.Space, a, mass kernel.Operator) (*transform.Pencil, error) {
-	var err error
+	// A rank's own Sparse may be its block of a mass matrix that has no others.
+	err := cmp.Or(s.CheckRanks(a, true), s.CheckRanks(mass, false))
 	if rows, cols := a.Dims(); rows != cols || rows < 0 {
 		err = fmt.Errorf("%w: it is %d×%d", request.ErrNotSymmetric, rows, cols)
 	} else if mass != nil {
@@ -183,67 +180,4 @@ func (j Job) ShiftInvert(sigma float64, solve *operator.Operator) (*verdict.Repo
 		}
 	}
 	return report, err
-}
-
-// holdSVD takes the memory of the SVD beside its iteration, if there is room for both.
-func holdSVD(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) error {
-	m, n := a.Dims()
-	short, long := min(m, n), max(m, n)
-	arrays := footprint.Triplets(short, long, r.K)
-	if center {
-		arrays = append(arrays, footprint.Vectors(m+n, 5))
-	}
-	if r.Guess != nil && m < n {
-		arrays = append(arrays, footprint.Vectors(m, r.Guess.RawMatrix().Cols))
-	}
-	if native := space.NativeOf(a); native != nil {
-		arrays = append(arrays, native.TransposeBytes()...)
-	}
-	all := slices.Concat(arrays, iteration.LanczosArrays(&operator.Operator{S: s, Cols: short}, basis.Metric{Dim: short}, r))
-	if err := s.Memory.Check("the singular vectors", all...); err != nil {
-		return err
-	}
-	blocks := footprint.Vectors(long, 3*operator.MaxWidth)
-	if r.Narrow = s.Memory.Check("", append(all, blocks, blocks)...) != nil; !r.Narrow {
-		arrays = append(arrays, blocks/3, blocks/3, blocks/3)
-	}
-	return s.Take("the singular vectors", arrays...)
-}
-
-// SVD finds singular triplets of a, and the means of its columns if it centres them.
-// The Guess of r is of right vectors.
-func SVD(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) (report *verdict.Report, means []float64, err error) {
-	m, n := a.Dims()
-	switch {
-	case s.Ranks.Size() > 1:
-		return nil, nil, fmt.Errorf("%w: the SVD does not run across MPI ranks; use one process", space.ErrInvalid)
-	case r.K < 1 || r.K > min(m, n):
-		return nil, nil, fmt.Errorf("%w: k is %d, want 1 to the shorter side of the %d×%d matrix", space.ErrInvalid, r.K, m, n)
-	}
-	if err := cmp.Or(r.CheckStart(n), r.Check(min(m, n))); err != nil {
-		return nil, nil, err
-	}
-	if err := holdSVD(s, a, center, r); err != nil {
-		return nil, nil, err
-	}
-	t, err := transform.NewNormal(s, a, center, r)
-	if err != nil {
-		return nil, nil, err
-	}
-	if v := r.Guess; v != nil && t.Wide {
-		_, count := v.Dims()
-		r.Guess = mat.NewDense(m, count, nil)
-		for j, u := 0, make([]float64, m); j < count; j++ {
-			t.Multiply(backend.Single(u), backend.Single(mat.Col(nil, j, v)), false, operator.Options{})
-			r.Guess.SetCol(j, u)
-		}
-	}
-	if center {
-		means = t.Centring.Means
-	}
-	report, err = twice(r, func() (*verdict.Report, error) {
-		report, _, err := lanczos(t, t.Forth, basis.Metric{Dim: min(m, n)}, request.Largest, &verdict.Verdict{R: r, Gauge: &verdict.Triplets{Normal: t}})
-		return report, err
-	})
-	return report, means, err
 }

@@ -39,7 +39,7 @@ type Problem struct {
 
 	mass mass
 	// matrices holds sign·A and B, or is nil if either hides its entries. Shifts are
-	// those of this orientation.
+	// those of this orientation. Across ranks it has only this one's rows.
 	matrices *supernodal.Pencil
 	sign     float64
 	surveyed *survey
@@ -77,7 +77,9 @@ func (p *Problem) foot() request.Which {
 
 // read sets the matrices, if the operators show their entries.
 func (p *Problem) read() (err error) {
-	if p.matrices != nil || p.A.Entries() == nil || p.B != nil && p.B.Entries() == nil {
+	if p.matrices == nil && p.across() {
+		return p.readOwnRows()
+	} else if p.matrices != nil || p.A.Entries() == nil || p.B != nil && p.B.Entries() == nil {
 		return nil
 	}
 	defer p.record()
@@ -110,14 +112,14 @@ func (p *Problem) readEntries(a *operator.Operator) (*supernodal.Pencil, error) 
 
 func (p *Problem) survey() *survey {
 	if p.surveyed == nil {
-		p.surveyed = newSurvey(p.matrices, p.Metric)
+		p.surveyed = newSurvey(p.e.Ranks, p.matrices, p.Metric)
 	}
 	return p.surveyed
 }
 
 // scaling returns that of the matrices at a shift.
 func (p *Problem) scaling(sigma float64) operator.Scaling {
-	diagonal := make([]float64, p.A.N)
+	diagonal := make([]float64, p.A.Rows)
 	for i := range diagonal {
 		centre, _ := p.matrices.Disc(int32(i), sigma)
 		diagonal[i] = cmp.Or(centre, p.survey().row)

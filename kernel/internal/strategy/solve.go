@@ -67,9 +67,8 @@ func (s *Solver) oneEnd() bool {
 
 // Solve answers r. A report may have a fault.
 func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, err error) {
-	across := p.e.Ranks.Size() > 1
-	if across && (s.Near || p.B != nil || s.Precondition != nil || s.Method > Lanczos) {
-		return nil, fmt.Errorf("%w: only plain Lanczos runs across ranks: no shift, mass matrix or LOBPCG", space.ErrInvalid)
+	if p.across() && (s.Near || s.Method == ShiftInvert) {
+		return nil, fmt.Errorf("%w: shift-invert, which Near takes too, needs a factor of the whole matrix, and does not run across ranks", space.ErrInvalid)
 	}
 	s.Stage, s.p, p.user = "iterating", p, s
 	defer func() { p.user = nil }()
@@ -80,10 +79,6 @@ func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, 
 		return nil, err
 	}
 	p.ledger = ledger{p.e.Memory.Open(), held(p)}
-	if across {
-		s.Current = Lanczos
-		return s.job.Plain(nil)
-	}
 	if s.Method == Auto && s.oneEnd() && s.Precondition == nil {
 		if report := s.job.dense(); report != nil {
 			s.Current = Lanczos
@@ -95,7 +90,7 @@ func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, 
 	if block := iteration.LOBPCGArrays(p.A, p.Metric, r); s.Method == LOBPCG || r.Basis > 0 && s.Method == Auto && memory.Sum(block) < memory.Sum(arrays) {
 		arrays = block
 	}
-	if err := cmp.Or(r.Ctx.Err(), s.fits(arrays)); err != nil {
+	if err := cmp.Or(p.e.Ranks.Agree(r.Ctx.Err()), s.fits(arrays)); err != nil {
 		return nil, err
 	}
 	if err := p.checkMass(); err != nil {
@@ -109,7 +104,7 @@ func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, 
 // fits checks that there is room for the vectors of a method.
 func (s *Solver) fits(arrays []float64) error {
 	s.p.record()
-	return s.p.e.Memory.Check("the vectors", arrays...)
+	return s.p.e.Check("the vectors", arrays...)
 }
 
 func (s *Solver) check() error {
@@ -211,6 +206,12 @@ func (s *Solver) lobpcg() (*verdict.Report, error) {
 		return nil, err
 	} else if s.Precondition != nil {
 		search.Precondition = p.A.Foreign(s.Precondition, nil)
+	} else if p.matrices != nil && p.across() {
+		account := p.e.Memory.Open()
+		defer account.Close()
+		if search.Precondition, sigma, err = p.blockPreconditioner(account); err != nil {
+			return nil, err
+		}
 	} else if p.matrices != nil {
 		if search.Precondition, sigma, err = p.preconditioner(); err != nil {
 			return nil, err

@@ -3,6 +3,7 @@ package strategy
 import (
 	"math"
 
+	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/kernel/internal/basis"
 	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
 )
@@ -22,7 +23,7 @@ type survey struct {
 // stiffness is the ratio of sizes from which rows count as stiff.
 const stiffness = 1e8
 
-func newSurvey(m *supernodal.Pencil, mass basis.Metric) *survey {
+func newSurvey(g comm.Group, m *supernodal.Pencil, mass basis.Metric) *survey {
 	// The least eigenvalue lies between floor and ceiling. With a mass matrix,
 	// floor is only a guess unless it is 0.
 	floor, ceiling, top, least := math.Inf(1), math.Inf(1), math.Inf(-1), math.Inf(1)
@@ -44,6 +45,16 @@ func newSurvey(m *supernodal.Pencil, mass basis.Metric) *survey {
 			least = min(least, math.Abs(centre))
 		}
 	}
+	type tally struct {
+		floor, ceiling, top, least float64
+		exponents, rows, n         int
+	}
+	all, n := comm.Each(g, tally{floor, ceiling, top, least, exponents, rows, m.Len()}), 0
+	exponents, rows = 0, 0
+	for _, t := range all {
+		floor, ceiling, top, least = min(floor, t.floor), min(ceiling, t.ceiling), max(top, t.top), min(least, t.least)
+		exponents, rows, n = exponents+t.exponents, rows+t.rows, n+t.n
+	}
 	if mass.B != nil {
 		floor = min(floor, 0)
 	}
@@ -53,9 +64,9 @@ func newSurvey(m *supernodal.Pencil, mass basis.Metric) *survey {
 	typical := math.Ldexp(1, exponents/max(rows, 1))
 	s := &survey{row: min(typical, 1024*least), width: top - floor, inner: top > -ceiling}
 	reach := max(s.row, -ceiling/16)
-	margin := max(reach*min(1e-6, 0.1/float64(m.Len())), 1e-13*math.Abs(min(ceiling, max(floor, 0))))
+	margin := max(reach*min(1e-6, 0.1/float64(n)), 1e-13*math.Abs(min(ceiling, max(floor, 0))))
 	s.spread = max(1, (top-max(floor, 0))/max(ceiling-max(floor, 0), reach/8))
-	s.stiff = top > stiffness*reach || mass.Dim < m.Len()
+	s.stiff = top > stiffness*reach || mass.Dim < n
 	if floor < -margin && ceiling >= 0 {
 		s.shifts = append(s.shifts, -margin)
 	}

@@ -45,7 +45,9 @@ type Pencil struct {
 // skew times the largest entry, if that is also rounding beside their own rows.
 // The account gets the memory.
 func Read(e *space.Space, m mat.Matrix, skew float64, account *memory.Account) (_ *Pencil, err error) {
-	if r, c := m.Dims(); r != c {
+	if err := e.CheckRanks(m, true); err != nil {
+		return nil, err
+	} else if r, c := m.Dims(); r != c {
 		return nil, fmt.Errorf("%w: it is %d×%d", ErrNotSymmetric, r, c)
 	}
 	p := new(Pencil)

@@ -2,10 +2,8 @@ package tiled
 
 import (
 	"math"
-	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/comm"
 )
 
 // roughRange bounds the values and scalings of a product in float32, and their
@@ -16,7 +14,7 @@ const roughRange = 1 << 24
 // checkRough reports, for all ranks, whether float32 can hold the product.
 func (a *Matrix) checkRough() bool {
 	fits := inRoughRange(a.largest) && inRoughRange(a.left...) && (a.symmetricScaling() || inRoughRange(a.right...))
-	return !slices.Contains(comm.Each(a.space.Ranks, fits), false)
+	return a.space.Ranks.All(fits)
 }
 
 func (a *Matrix) symmetricScaling() bool {

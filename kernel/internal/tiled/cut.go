@@ -61,7 +61,7 @@ func (c *cutter) cut(b *block) error {
 	if c.m.val != nil {
 		p.Val, p.Values = c.m.val[lo:hi], c.t.values[:lo:hi]
 		if c.largest = max(c.largest, largest(p.Val)); !space.Finite(c.largest) {
-			if err := c.check(b); err != nil {
+			if err := c.m.check(b.top, b.bottom(), c.t.cols); err != nil {
 				return err
 			}
 		}
@@ -69,7 +69,7 @@ func (c *cutter) cut(b *block) error {
 	// Most rows come in order, so that is tried first.
 	if !c.split(rowPtr) || !c.pack() {
 		clear(c.bands)
-		if err := c.check(b); err != nil {
+		if err := c.m.check(b.top, b.bottom(), c.t.cols); err != nil {
 			return err
 		}
 		c.orderByBand(rowPtr)
@@ -207,14 +207,14 @@ func (c *cutter) orderByBand(rowPtr []int) {
 	p.Col, p.Val = col, val
 }
 
-// check returns an error for the first bad entry of b, if it has one.
-func (c *cutter) check(b *block) error {
-	for i := b.top; i < b.top+b.height; i++ {
-		for k := c.m.rowPtr[i]; k < c.m.rowPtr[i+1]; k++ {
-			if j := c.m.col[k]; j < 0 || int(j) >= c.t.cols {
-				return fmt.Errorf("%w: row %d has an entry in column %d of %d", space.ErrInvalid, i, j, c.t.cols)
-			} else if c.m.val != nil && !space.Finite(c.m.val[k]) {
-				return fmt.Errorf("%w: entry (%d, %d) is %v", space.ErrNotFinite, i, j, c.m.val[k])
+// check returns an error for the first bad entry of rows lo to hi−1, if they have one.
+func (m compressed) check(lo, hi, cols int) error {
+	for i := lo; i < hi; i++ {
+		for k := m.rowPtr[i]; k < m.rowPtr[i+1]; k++ {
+			if j := m.col[k]; j < 0 || int(j) >= cols {
+				return fmt.Errorf("%w: row %d has an entry in column %d of %d", space.ErrInvalid, i, j, cols)
+			} else if m.val != nil && !space.Finite(m.val[k]) {
+				return fmt.Errorf("%w: entry (%d, %d) is %v", space.ErrNotFinite, i, j, m.val[k])
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
@@ -22,7 +23,9 @@ func (a *Matrix) Do(f func(i, j int, v float64)) {
 
 // Compressed is that of a space.Native.
 func (a *Matrix) Compressed(team *parallel.Team, account *memory.Account) (rowPtr []int, col []int32, val []float64, err error) {
-	a.mustBeWhole()
+	if a.halo != nil {
+		return a.ownRows(team, account)
+	}
 	if err := account.Take("the entries of the matrix", 8*float64(a.rows), 8*float64(a.rows), 4*float64(a.nnz), 8*float64(a.nnz)); err != nil {
 		return nil, nil, nil, err
 	}
@@ -56,6 +59,32 @@ func (a *Matrix) Compressed(team *parallel.Team, account *memory.Account) (rowPt
 		col, val = entries.Merge(rowPtr, col, val)
 	}
 	return rowPtr, col, val, ctx.Err()
+}
+
+// ownRows is Compressed across ranks.
+func (a *Matrix) ownRows(team *parallel.Team, account *memory.Account) (rowPtr []int, col []int32, val []float64, err error) {
+	right := slices.Repeat([]float64{1}, a.cols)
+	copy(right[a.halo.first:], a.right)
+	a.halo.fetch(backend.Bundle{Exact: right, Width: 1}, a.cols, new([]float64))
+	rowPtr, col, val, err = (&Matrix{tiling: a.tiling, left: a.left, right: right}).Compressed(team, account)
+	for k := 0; k < len(col) && err == nil; k++ {
+		col[k] = a.halo.column(col[k])
+	}
+	return rowPtr, col, val, err
+}
+
+// Diagonal is that of a space.Native.
+func (a *Matrix) Diagonal() []float64 {
+	diagonal, first := make([]float64, a.rows), 0
+	if a.halo != nil {
+		first = a.halo.first
+	}
+	a.do(a.blocks, func(i, j int, v float64) {
+		if j == first+i {
+			diagonal[i] += a.scale(i, i, v)
+		}
+	})
+	return diagonal
 }
 
 // DoRow calls f for each nonzero entry of row i, by column.
@@ -115,7 +144,7 @@ func (a *Matrix) scale(i, j int, v float64) float64 {
 }
 
 func (a *Matrix) mustBeWhole() {
-	if a.offset != nil {
+	if a.halo != nil {
 		panic("kernel: the entries of a matrix that is split across ranks cannot be read")
 	}
 }

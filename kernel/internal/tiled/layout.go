@@ -62,8 +62,7 @@ type tiling struct {
 	scattered       int       // entries outside the fullest tile of their block
 	tallest         int       // of the stripes
 
-	space  *space.Space // only the building of a layout uses its threads
-	offset []int        // of each rank's rows; nil in a single process
+	space *space.Space // only the building of a layout uses its threads
 
 	transposed atomic.Pointer[tiling]
 	turning    sync.Mutex // held while that is built

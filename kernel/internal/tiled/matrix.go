@@ -21,13 +21,18 @@ type Matrix struct {
 	*tiling
 	left, right []float64
 
+	// Across ranks, the tiling has this rank's rows, and the scalings its own rows and columns.
+	// A transpose has the same halo, which then folds its result.
+	halo  *halo
+	folds bool
+
 	// These are made once, so that a product allocates nothing.
 	fitsRough func() bool
 	trans     atomic.Pointer[Matrix]
 }
 
-func newMatrix(t *tiling, left, right []float64) *Matrix {
-	a := &Matrix{tiling: t, left: left, right: right}
+func newMatrix(t *tiling, h *halo, left, right []float64) *Matrix {
+	a := &Matrix{tiling: t, halo: h, left: left, right: right}
 	a.fitsRough = sync.OnceValue(a.checkRough)
 	return a
 }
@@ -39,23 +44,22 @@ func New(e *space.Space, r, c int, rowPtr []int, col []int32, val []float64) (*M
 	if !slices.ContainsFunc(val, func(v float64) bool { return v != 1 }) {
 		val = nil
 	}
+	m, h := compressed{rowPtr, col, val}, (*halo)(nil)
+	if e.Ranks.Size() > 1 {
+		if h, c, err = newHalo(e, c, &m, err); err != nil {
+			return nil, err
+		}
+	}
 	if err == nil {
 		err = e.Memory.Take("the sparse matrix", footprint.Sparse(r, c, len(col), val != nil, e.Size())...)
 	}
 	if err == nil {
-		t, err = newTiling(e.Memory.Context(), e, c, compressed{rowPtr, col, val})
+		t, err = newTiling(e.Memory.Context(), e, c, m)
 	}
 	if err = e.Ranks.Agree(err, space.ErrInvalid, space.ErrNotFinite, memory.ErrShort); err != nil {
 		return nil, err
 	}
-	if ranks := e.Ranks; ranks.Size() > 1 {
-		t.offset = ranks.Offsets(r)
-		n, widths := t.offset[ranks.Size()], comm.Each(ranks, c)
-		if slices.Min(widths) != n || slices.Max(widths) != n {
-			return nil, fmt.Errorf("%w: the ranks hold %d rows in all but have %v columns", space.ErrInvalid, n, widths)
-		}
-	}
-	return newMatrix(t, nil, nil), nil
+	return newMatrix(t, h, nil, nil), nil
 }
 
 // checkShape checks all but the entries, which newTiling reads anyway.
@@ -80,19 +84,23 @@ func checkShape(r, c int, rowPtr []int, col []int32, val []float64) error {
 
 // Dims returns the lengths of the vectors of a product on this rank.
 func (a *Matrix) Dims() (r, c int) {
-	if a.offset != nil {
-		return a.rows, a.rows
+	switch {
+	case a.halo == nil:
+		return a.rows, a.cols
+	case a.folds:
+		return a.halo.own, a.cols
 	}
-	return a.rows, a.cols
+	return a.rows, a.halo.own
 }
+
+// Ranks is that of a space.Native.
+func (a *Matrix) Ranks() comm.Group { return a.space.Ranks }
 
 // Vectors returns the number of vectors in a product, given this rank's view of it.
 // A rank with no rows may not know, so then all ranks agree on the greatest.
 func (a *Matrix) Vectors(own int) int {
-	for r := 1; r < len(a.offset); r++ {
-		if a.offset[r] == a.offset[r-1] {
-			return slices.Max(comm.Each(a.space.Ranks, own))
-		}
+	if a.halo != nil && a.halo.hollow {
+		return slices.Max(comm.Each(a.space.Ranks, own))
 	}
 	return own
 }
@@ -105,9 +113,9 @@ func (a *Matrix) Scaled(left, right []float64) *Matrix {
 	l := times(a.left, left)
 	// A symmetric scaling holds, and reads, one array.
 	if a.left == nil && a.right == nil && (left == nil) == (right == nil) && slices.Equal(left, right) {
-		return newMatrix(a.tiling, l, l)
+		return newMatrix(a.tiling, a.halo, l, l)
 	}
-	return newMatrix(a.tiling, l, times(a.right, right))
+	return newMatrix(a.tiling, a.halo, l, times(a.right, right))
 }
 
 // times returns the product of two diagonal factors, without keeping b.

@@ -6,7 +6,6 @@ import (
 	"unsafe"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
@@ -33,13 +32,19 @@ func (a *Matrix) Multiply(dst, x backend.Strided, team *parallel.Team, rough boo
 	}
 	for lo := 0; lo < x.Cols; lo += backend.MaxWidth {
 		hi := min(lo+backend.MaxWidth, x.Cols)
-		p.dst, p.x = dst.Slice(0, dst.Rows, lo, hi), x.Slice(0, x.Rows, lo, hi)
+		to, width := dst.Slice(0, dst.Rows, lo, hi), widthFor(hi-lo)
+		if p.dst, p.x, p.left = to, x.Slice(0, x.Rows, lo, hi), a.left; a.folds {
+			p.dst, p.left = backend.Strided{Data: grow(&p.unfolded, a.rows*width), Rows: a.rows, Cols: width, Down: width, Across: 1}, nil
+		}
 		// The cost is an overestimate for the small matrices where threads are in doubt.
-		work := a.passCost(widthFor(hi-lo), rough) / 2
+		work := a.passCost(width, rough) / 2
 		if p.bundle(team, rough, work); a.byBand() {
 			team.Tasks(len(a.stripes), work, p.stripeTask)
 		} else {
 			team.Spread(len(a.stripes), work, p.stripeTask)
+		}
+		if a.folds {
+			a.halo.fold(to, p.dst, a.left, &p.parcel)
 		}
 	}
 }
@@ -50,10 +55,12 @@ type product struct {
 	packTask, stripeTask func(task, worker int)
 	room                 []float64   // for whole
 	aside                [][]float64 // for each worker, a stripe of the result if dst has another shape
+	parcel, unfolded     []float64   // for the halo
 
 	a      *Matrix
+	left   []float64
 	dst, x backend.Strided
-	whole  backend.Bundle // diag(right)·x, from all ranks
+	whole  backend.Bundle // diag(right)·x, with its ghosts
 }
 
 func (t *tiling) acquire() *product {
@@ -95,7 +102,7 @@ func (p *product) giveBack() {
 }
 
 func (p *product) forget() {
-	p.a, p.dst, p.x, p.whole = nil, backend.Strided{}, backend.Strided{}, backend.Bundle{}
+	p.a, p.left, p.dst, p.x, p.whole = nil, nil, backend.Strided{}, backend.Strided{}, backend.Bundle{}
 }
 
 func (t *tiling) release(p *product) {
@@ -112,7 +119,7 @@ func widthFor(vectors int) int { return 1 << bits.Len(uint(vectors-1)) }
 // bundle sets p.whole. Threads that the work of the product will need wake for this already.
 func (p *product) bundle(team *parallel.Team, rough bool, work int) {
 	a, width := p.a, widthFor(p.x.Cols)
-	if a.right == nil && a.offset == nil && !rough && p.x.Packed(width) {
+	if a.right == nil && !a.fetches() && !rough && p.x.Packed(width) {
 		p.whole = backend.Bundle{Exact: p.x.Data, Width: width}
 		return
 	}
@@ -124,8 +131,12 @@ func (p *product) bundle(team *parallel.Team, rough bool, work int) {
 		p.whole = backend.Bundle{Exact: grow(&p.room, n), Width: width}
 	}
 	team.Spread((p.x.Rows+packChunk-1)/packChunk, max(3*p.x.Rows*width, min(work, 16*p.x.Rows)), p.packTask)
-	comm.ShareItems(a.space.Ranks, unsafe.Slice((*byte)(p.whole.Pointer(a.cols)), a.cols*p.whole.RowBytes()), p.whole.RowBytes(), a.offset)
+	if a.fetches() {
+		a.halo.fetch(p.whole, a.cols, &p.parcel)
+	}
 }
+
+func (a *Matrix) fetches() bool { return a.halo != nil && !a.folds }
 
 // grow returns n numbers of *s, which it replaces if it has too few.
 func grow(s *[]float64, n int) []float64 {
@@ -137,15 +148,15 @@ func grow(s *[]float64, n int) []float64 {
 
 func (p *product) pack(chunk, _ int) {
 	lo, own := chunk*packChunk, p.whole
-	if p.a.offset != nil {
-		own = own.From(p.a.offset[p.a.space.Ranks.Rank()])
+	if p.a.fetches() {
+		own = own.From(p.a.halo.first)
 	}
 	p.a.space.Interleave(own.From(lo), p.x.Slice(lo, min(lo+packChunk, p.x.Rows), 0, p.x.Cols), from(p.a.right, lo))
 }
 
 func (p *product) stripe(task, worker int) {
 	s, width := &p.a.stripes[task], p.whole.Width
-	dst, left := p.dst.Slice(s.top, s.top+s.Rows, 0, p.dst.Cols), from(p.a.left, s.top)
+	dst, left := p.dst.Slice(s.top, s.top+s.Rows, 0, p.dst.Cols), from(p.left, s.top)
 	if dst.Packed(width) {
 		p.a.space.MulStripe(dst.Data, &s.Stripe, p.whole, left)
 		return

@@ -13,9 +13,6 @@ import (
 // T returns the transpose, whose layout is built by the first call and shared by
 // all scalings.
 func (a *Matrix) T() *Matrix {
-	if a.offset != nil {
-		panic("kernel: the transpose of a matrix does not run across ranks")
-	}
 	if a.rows > math.MaxInt32 {
 		panic("kernel: the transpose would have more than 2³¹−1 columns")
 	}
@@ -44,7 +41,9 @@ func (a *Matrix) Transpose(ctx context.Context) (space.Native, error) {
 		a.transposed.Store(u)
 	}
 	if a.trans.Load() == nil {
-		a.trans.Store(newMatrix(a.transposed.Load(), a.right, a.left))
+		t := newMatrix(a.transposed.Load(), a.halo, a.right, a.left)
+		t.folds = a.halo != nil
+		a.trans.Store(t)
 	}
 	return a.trans.Load(), nil
 }

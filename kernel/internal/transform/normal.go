@@ -27,14 +27,14 @@ type Normal struct {
 	middle backend.Panel // vectors of the long side
 }
 
-// NewNormal tests that the two products of a belong together.
-func NewNormal(s *space.Space, a kernel.TransOperator, center bool, r *request.Request) (*Normal, error) {
-	forward := operator.New(s, a)
+// NewNormal tests that the two products of a, which forward wraps, belong together.
+func NewNormal(forward *operator.Operator, a kernel.TransOperator, center bool, r *request.Request) (*Normal, error) {
+	s := forward.S
 	transposed, err := operator.Transposed(s, a)
 	if err != nil {
 		return nil, err
 	}
-	p := &Normal{R: r, Forth: forward, Back: transposed, Wide: forward.Rows < forward.Cols, Scale: 1}
+	p := &Normal{R: r, Forth: forward, Back: transposed, Wide: forward.N < forward.Width, Scale: 1}
 	if p.Wide {
 		p.Forth, p.Back = transposed, forward
 	}
@@ -89,7 +89,7 @@ func (p *Normal) Apply(dst, x backend.Panel, o operator.Options) error {
 
 // Cost implements Transformation.
 func (p *Normal) Cost(vectors int, rough bool) float64 {
-	return p.Forth.Cost(vectors, rough) + p.Back.Cost(vectors, rough) + float64(2*p.Forth.Rows*(vectors-1))
+	return p.Forth.Cost(vectors, rough) + p.Back.Cost(vectors, rough) + float64(2*p.Forth.N*(vectors-1))
 }
 
 // Eigenvalue implements Transformation.
@@ -102,7 +102,7 @@ func (p *Normal) Cancelled(v []float64) float64 {
 	if c == nil {
 		return 0
 	}
-	return math.Sqrt(float64(c.ones.Len)) * c.a.S.Norm(c.near.Data, v)
+	return math.Sqrt(float64(c.a.N)) * c.a.S.Norm(c.near.Data, v)
 }
 
 // Tolerance follows from Aᵀu − σv = r/σ, for the operator's residual r.

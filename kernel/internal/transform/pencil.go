@@ -63,20 +63,25 @@ func (p *Pencil) Survey(r *request.Request) (err error) {
 // which of its rows are 0.
 func (p *Pencil) scale(norm float64) error {
 	diagonal := p.B.Diagonal()
-	if diagonal == nil {
+	known := diagonal != nil
+	if !known {
 		diagonal = make([]float64, p.B.Rows)
 	}
 	rows, _ := p.B.RandomProduct()
-	rank := 0
+	rank, fault := 0, error(nil)
 	for i, d := range diagonal {
 		switch {
-		case d < 0 || d == 0 && rows[i] != 0 && p.B.Entries() != nil:
-			return fmt.Errorf("%w: entry %d of its diagonal, counting from 0, is %v", request.ErrNotDefinite, i, d)
+		case fault != nil:
+		case d < 0 || d == 0 && rows[i] != 0 && known:
+			fault = fmt.Errorf("%w: entry %d of its diagonal, counting from 0, is %v", request.ErrNotDefinite, p.B.First+i, d)
 		case math.Abs(rows[i]) <= massless*norm && d <= massless*norm:
 			diagonal[i] = 0
 		default:
 			diagonal[i], rank = cmp.Or(d, norm), rank+1
 		}
+	}
+	if err := p.A.S.Ranks.Agree(fault, request.ErrNotDefinite); err != nil {
+		return err
 	}
 	p.Scaling, p.Dim = operator.NewScaling(diagonal), p.A.S.Ranks.Offsets(rank)[p.A.S.Ranks.Size()]
 	if p.Dim == 0 {

@@ -64,7 +64,7 @@ type Stepper struct {
 // takes as many vectors again at the end of the basis.
 func (p *Stepper) Step(dst, x backend.Panel, rough bool) (scale float64, err error) {
 	s := p.Basis.S
-	if err := s.Err(p.Meter.Ctx); err != nil {
+	if err := s.Poll(p.Meter.Ctx); err != nil {
 		return 0, err
 	}
 	if err := p.T.Apply(dst, x, operator.Options{Rough: rough, Aside: p.Basis.Aside(x.Count)}); err != nil {

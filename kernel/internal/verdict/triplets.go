@@ -30,7 +30,7 @@ type Triplets struct {
 func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) error {
 	short, s, k, width := c.Basis, c.Basis.S, len(pairs), 1
 	if g.long == nil || g.long.V.Count <= k {
-		g.long = basis.New(g.Back, basis.Metric{Dim: g.Back.Cols}, k+1, short.Draw())
+		g.long = basis.New(g.Back, basis.Metric{Dim: g.Back.Width}, k+1, short.Draw())
 		g.long.Slack = request.Epsilon
 	}
 	for 2*width <= operator.MaxWidth && c.Spare+4*width <= short.V.Count && g.Forth.Blocks() && g.Back.Blocks() && !v.R.Narrow {
@@ -38,7 +38,7 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 	}
 	norm, cancelled := math.Sqrt(c.Peak)/g.Scale, g.Cancelled(nil)
 	for lo := 0; lo < k; lo += width {
-		if err := v.R.Ctx.Err(); err != nil {
+		if err := s.Err(v.R.Ctx); err != nil {
 			return err
 		}
 		w := basis.Range(lo, min(lo+width, k))
@@ -59,7 +59,7 @@ func (g *Triplets) measure(v *Verdict, c *iteration.Candidates, pairs []pair) er
 			if err := request.CheckFinite(p.value + p.residual); err != nil {
 				return err
 			}
-			p.met, p.blur = p.residual <= max(v.R.Tol*norm, request.Rounding*cancelled), productError*(norm+cancelled)*longRows(g.Forth.Rows)
+			p.met, p.blur = p.residual <= max(v.R.Tol*norm, request.Rounding*cancelled), productError*(norm+cancelled)*longRows(g.Forth.N)
 			if p.radius = p.residual + p.blur; !c.Exhausted && !v.allows(p, 10*p.radius) {
 				right := short.V.Vec(p.slot)
 				if g.Wide {
@@ -85,7 +85,7 @@ func (g *Triplets) terms(c *iteration.Candidates, p *pair) float64 {
 		g.work = [2]backend.Panel{space.NewPanel(g.Forth.Cols, 1), space.NewPanel(g.Forth.Rows, 1)}
 		for side, b := range sides {
 			rows := backend.Single(make([]float64, b.V.Len))
-			s.Randomize(g.work[1-side].Vec(0), 0, -1, b.Draw())
+			s.Randomize(g.work[1-side].Vec(0), sides[1-side].First, -1, b.Draw())
 			g.Multiply(rows, g.work[1-side], side == 1, operator.Options{})
 			s.Scale(rows, 1/g.Scale)
 			g.blank[side] = findBlanks(s, rows.Data, 1)
@@ -101,10 +101,10 @@ func (g *Triplets) terms(c *iteration.Candidates, p *pair) float64 {
 
 func (g *Triplets) vectors(c *iteration.Candidates, slots []int, r *Report) {
 	s, k := c.Basis.S, len(c.Values)
-	u, v := g.long.V, c.Basis.V
+	u, v := g.long, c.Basis
 	if g.Wide {
 		u, v = v, u
 	}
-	signs := s.Signs(v.Vecs(0, k), v.Vec(k), 0)
-	r.Vectors, r.Left = s.Matrix(v.Vecs(0, k), signs, slots), s.Matrix(u.Vecs(0, k), signs, slots)
+	signs := s.Signs(v.V.Vecs(0, k), v.V.Vec(k), v.First)
+	r.Vectors, r.Left = s.Matrix(v.V.Vecs(0, k), signs, slots), s.Matrix(u.V.Vecs(0, k), signs, slots)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
@@ -21,8 +22,8 @@ const (
 	maxShift       = 16      // a row within a bucket fits a uint16
 )
 
-// entries holds each edge under one end or both, grouped by bucket.
-type entries struct {
+// A parcel holds each edge under one end or both, grouped by bucket.
+type parcel struct {
 	row    []uint16 // within the bucket
 	col    []int32  // column<<1 | mirrored
 	weight []float64
@@ -31,7 +32,7 @@ type entries struct {
 
 // buckets sorts this rank's edges by row>>shift.
 type buckets struct {
-	entries
+	parcel
 	g      *Graph
 	mirror bool // an edge is held under To as well as From
 	shift  uint
@@ -79,7 +80,7 @@ func newBuckets(g *Graph, blocks []Block, mirror bool, account *memory.Account) 
 	b.start = starts(sizes)
 	sumInts(group, sizes)
 	b.total = starts(sizes)
-	b.first = evenCuts(b.total, group.Size())
+	b.first = entries.Split(b.total, group.Size())
 
 	// The sorted rows will take the place of the entries that are sent away.
 	room := max(at, b.total[b.first[group.Rank()+1]]-b.total[b.first[group.Rank()]])
@@ -160,7 +161,7 @@ func (b *buckets) scatter(blk *Block, next []int) {
 
 // exchange returns the entries of this rank's buckets, in a group for each
 // bucket from each rank in turn. In a single process nothing moves.
-func (b *buckets) exchange() *entries {
+func (b *buckets) exchange() *parcel {
 	group := b.g.cfg.Group
 	sizes, offset := make([]int, len(b.start)-1), make([]int, len(b.first))
 	for k := range sizes {
@@ -169,7 +170,7 @@ func (b *buckets) exchange() *entries {
 	for r, k := range b.first {
 		offset[r] = b.start[k]
 	}
-	in := &entries{start: starts(comm.AllToAll(group, sizes, b.first))}
+	in := &parcel{start: starts(comm.AllToAll(group, sizes, b.first))}
 	in.row, b.row = comm.AllToAll(group, b.row, offset), nil
 	in.col = comm.AllToAll(group, b.col, offset)
 	if b.weight != nil {
@@ -180,7 +181,7 @@ func (b *buckets) exchange() *entries {
 
 // sort turns this rank's buckets into the graph's rows, sorted and without
 // repeats, and returns the runs for Graph.finish.
-func (b *buckets) sort(ctx context.Context, in *entries) (cut, start []int) {
+func (b *buckets) sort(ctx context.Context, in *parcel) (cut, start []int) {
 	g, rank := b.g, b.g.cfg.Group.Rank()
 	first, last := b.first[rank], b.first[rank+1]
 	g.lo, g.col, g.weight = min(first<<b.shift, g.n), b.col, b.weight
@@ -198,7 +199,7 @@ func (b *buckets) sort(ctx context.Context, in *entries) (cut, start []int) {
 	return cut, start
 }
 
-func sortBuckets[K key](ctx context.Context, g *Graph, in *entries, cut, start []int, rowShift int) {
+func sortBuckets[K key](ctx context.Context, g *Graph, in *parcel, cut, start []int, rowShift int) {
 	own := len(cut) - 1
 	sorters := slices.Repeat([]sorter[K]{{rowShift: rowShift}}, parallel.Threads(g.cfg.Threads))
 	parallel.For(len(sorters), own, func(k, worker int) {

@@ -32,7 +32,7 @@ func split[K key](k K, rowShift int) (row, col int) {
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // load adds entries lo to hi to those in the sorter.
-func (s *sorter[K]) load(e *entries, lo, hi int) {
+func (s *sorter[K]) load(e *parcel, lo, hi int) {
 	at, row, shift := len(s.key), e.row[lo:hi], s.rowShift&63
 	s.key = slices.Grow(s.key, hi-lo)[:at+hi-lo]
 	key := s.key[at:][:len(row)]

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -173,6 +174,11 @@ func follow(name string) (string, error) {
 		target = dir + string(filepath.Separator) + target
 	}
 	return follow(target)
+}
+
+// Drop forgets the outputs whose names f picks.
+func (s *Set) Drop(f func(name string) bool) {
+	s.outputs = slices.DeleteFunc(s.outputs, func(o *output) bool { return f(o.name) })
 }
 
 // Commit writes every output, and replaces no file unless all can be written.
