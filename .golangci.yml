@@ -99,6 +99,7 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/kernel/internal/strategy, desc: a layer imports only those before it}
             - {pkg: github.com/scorekernel/scorekernel/kernel/internal/supernodal, desc: only the strategy knows of factors}
             - {pkg: github.com/scorekernel/scorekernel/kernel/internal/multilevel, desc: only the strategy knows of factors}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/internal/blockwise, desc: only the strategy knows of factors}
             - {pkg: github.com/scorekernel/scorekernel/kernel/internal/order, desc: only the strategy knows of factors}
         only-eigen-chooses:
           files: ["**/kernel/**", "!**/kernel/eigen/**", "!$test"]

@@ -18,7 +18,7 @@ import (
 func TestRanksSendOnlyTheEdgesOfAMesh(t *testing.T) {
 	const side, n = 40, 40 * 40 * 40
 	m := samples.Grid(side, side, side)
-	x, want, split := randomVector(n, 1), make([]float64, n), kerneltest.Splitter(t, m)
+	x, want, split := randomVector(n, 1), make([]float64, n), kerneltest.Splitter(m)
 	m.MulVecTo(want, false, x)
 	for ranks, most := range map[int]int{4: n / 5, 100: 100 * 2 * (side*side + side)} {
 		kerneltest.EachRank(kerneltest.EvenCuts(n, ranks), func(r kerneltest.Rank) {
@@ -50,7 +50,7 @@ func TestProductsOfAnyShapeAcrossRanks(t *testing.T) {
 		for range 1 + random.IntN(6) {
 			cuts = append(cuts, cuts[len(cuts)-1]+random.IntN(rows-cuts[len(cuts)-1]+1)/2)
 		}
-		x, y, split := randomDense(cols, k), randomDense(rows, k), kerneltest.Splitter(t, m)
+		x, y, split := randomDense(cols, k), randomDense(rows, k), kerneltest.Splitter(m)
 		var want, wantTrans mat.Dense
 		want.Mul(m.ToDense(), x)
 		wantTrans.Mul(m.ToDense().T(), y)
@@ -90,7 +90,7 @@ func TestMemoryFallsWithTheRanks(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}
-	split := kerneltest.Splitter(t, samples.Grid(side, side))
+	split := kerneltest.Splitter(samples.Grid(side, side))
 	// The ranks are alike, so each has an equal share of the heap.
 	each := func(ranks int) (matrix, solve float64) {
 		before := live()

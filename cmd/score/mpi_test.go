@@ -66,7 +66,9 @@ func TestMPIAgreesWithOneProcess(t *testing.T) {
 					differ++
 				}
 			}
-			if got.Options.Ranks != ranks || len(rows) != len(wantRows) || differ > len(rows)/500 || !floats.EqualApprox(got.Values, want.Values, 1e-8) {
+			// One process solves a tiny network whole, and so has λ(K+1) even where a bound would do.
+			sameValues := len(got.Values) >= max(2, len(want.Values)-1) && floats.EqualApprox(got.Values, want.Values[:min(len(got.Values), len(want.Values))], 1e-8)
+			if got.Options.Ranks != ranks || len(rows) != len(wantRows) || differ > len(rows)/500 || !sameValues {
 				t.Errorf("%d ranks ran as %d: %d of %d rows differ, values %v, want %v", ranks, got.Options.Ranks, differ, len(rows), got.Values, want.Values)
 			}
 		}
@@ -82,6 +84,30 @@ func TestMPIAgreesWithOneProcess(t *testing.T) {
 		agree(t, path, "4")
 		agree(t, writeFile(t, readFile(t, path)+"70000 70001\n"), "4")
 	})
+}
+
+func TestMPIDecompositionsAgreeWithOneProcess(t *testing.T) {
+	for _, args := range decompositions(t) {
+		for _, ranks := range []int{2, 3, 7} {
+			agreeAcrossRanks(t, args, func(args []string) (r eigenvalues) {
+				text, err := mpirun(t, ranks, slices.Concat([]string{"score"}, args, []string{"--json"})...).Output()
+				if err != nil || json.Unmarshal(text, &r) != nil {
+					t.Fatalf("%v on %d ranks: %v\n%s", args, ranks, err, text)
+				}
+				return r
+			})
+		}
+	}
+}
+
+func TestMPIEndsAfterAUsageErrorOnOneRank(t *testing.T) {
+	edges := writeFile(t, chain(10))
+	for odd, want := range map[string]string{"--unknown": "unknown flag", "--seed=2": "different commands or flags", "--help": "different commands"} {
+		job := mpirun(t, 2, "score", "detect", edges, "-k", "2", ":", "-n", "1", "score", "detect", edges, "-k", "2", odd)
+		if text, _ := job.CombinedOutput(); job.ProcessState.ExitCode() != exitUsage || !strings.Contains(string(text), want) {
+			t.Errorf("%s: %v\n%s", odd, job.ProcessState, text)
+		}
+	}
 }
 
 // expectOnlyEarlier checks that the folder of out holds just the earlier result.
@@ -142,6 +168,15 @@ func program(t *testing.T, name string) string {
 func TestMPIThatTheHostStarted(t *testing.T) {
 	text, err := mpirun(t, 3, program(t, "host")).CombinedOutput()
 	if err != nil || strings.Count(string(text), "mean 1\n") != 6 || strings.Count(string(text), "total 3\n") != 3 {
+		t.Errorf("%v\n%s", err, text)
+	}
+}
+
+func TestMPIOnTheHostsCommunicators(t *testing.T) {
+	text, err := mpirun(t, 6, program(t, "split")).Output()
+	lines := strings.Split(strings.TrimSpace(string(text)), "\n")
+	slices.Sort(lines)
+	if want := []string{"2 ranks: 200.0 199.0", "3 ranks: 300.0 299.0", "refused: true true"}; err != nil || !slices.Equal(lines, want) {
 		t.Errorf("%v\n%s", err, text)
 	}
 }

@@ -1,8 +1,6 @@
 package kerneltest
 
 import (
-	"testing"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
@@ -35,12 +33,12 @@ func EvenCuts(n, ranks int) []int {
 }
 
 // Splitter returns a function that prepares a rank's rows of m.
-func Splitter(t *testing.T, m mat.Matrix) func(Rank) *kernel.Sparse {
-	rowPtr, col, val, err := entries.CSR(m, nil, kernel.ErrInvalid)
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, cols := m.Dims()
+func Splitter(m interface {
+	mat.Matrix
+	mat.NonZeroDoer
+}) func(Rank) *kernel.Sparse {
+	rows, cols := m.Dims()
+	rowPtr, col, val := entries.Collect(rows, m.DoNonZero)
 	return func(r Rank) *kernel.Sparse {
 		own, lo, hi := make([]int, r.Hi-r.Lo+1), rowPtr[r.Lo], rowPtr[r.Hi]
 		for i := range own {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -62,7 +63,7 @@ func TestAnyProblemAcrossRanks(t *testing.T) {
 		slices.Sort(cuts)
 		k := 1 + random.IntN(min(n, 5))
 		o := eigen.Options{Which: []lanczos.Which{eigen.Smallest, eigen.Largest}[trial%2], Method: []eigen.Method{eigen.Auto, eigen.Auto, eigen.Lanczos, eigen.LOBPCG}[random.IntN(4)]}
-		whole, split, splitMass, spectrum := prepared(t, m), kerneltest.Splitter(t, m), kerneltest.Splitter(t, samples.Mass(n)), samples.Spectrum(m, nil)
+		whole, split, splitMass, spectrum := prepared(t, m), kerneltest.Splitter(m), kerneltest.Splitter(samples.Mass(n)), samples.Spectrum(m, nil)
 		var mass kernel.Operator
 		if random.IntN(3) == 0 {
 			mass, spectrum = prepared(t, samples.Mass(n)), samples.Spectrum(m, samples.Mass(n))
@@ -82,10 +83,10 @@ func TestTheDefaultPreconditionerAcrossRanks(t *testing.T) {
 	network := samples.Laplacian(rand.New(rand.NewPCG(7, 8)), 3000, 8)
 	samples.Grid(3000).DoNonZero(network.Set)
 	for name, c := range map[string]struct {
-		m        mat.Matrix
+		m        *sparse.COO
 		products int
-	}{"plane": {samples.Grid(70, 90), 200}, "solid": {samples.Grid(17, 19, 21), 900}, "network": {network, 2500}} {
-		whole, split := prepared(t, c.m), kerneltest.Splitter(t, c.m)
+	}{"plane": {samples.Grid(70, 90), 130}, "solid": {samples.Grid(17, 19, 21), 350}, "network": {network, 400}} {
+		whole, split := prepared(t, c.m), kerneltest.Splitter(c.m)
 		n, _ := whole.Dims()
 		o := eigen.Options{Which: eigen.Smallest}
 		want := solve(t, whole, 4, o).Values
@@ -95,9 +96,6 @@ func TestTheDefaultPreconditionerAcrossRanks(t *testing.T) {
 			cold := judgeAcross(t, name, r, a, 4, o, whole, nil, spectrum)
 			o.Guess = cold.Vectors
 			warm := judgeAcross(t, name, r, a, 4, o, whole, nil, spectrum)
-			if r.Rank() == 0 {
-				t.Log(name, cold.MatVecs, warm.MatVecs)
-			}
 			if r.Rank() == 0 && (cold.Method != eigen.LOBPCG || cold.MatVecs > c.products || warm.MatVecs >= cold.MatVecs) {
 				t.Errorf("%s: %v took %d products, and %d from its answer", name, cold.Method, cold.MatVecs, warm.MatVecs)
 			}
@@ -111,7 +109,7 @@ func TestACallersPreconditionerAcrossRanks(t *testing.T) {
 	for i := range n {
 		m.Set(i, i, float64(i*i))
 	}
-	whole, split, spectrum, broken := prepared(t, m), kerneltest.Splitter(t, m), samples.Spectrum(m, nil), errors.New("broken")
+	whole, split, spectrum, broken := prepared(t, m), kerneltest.Splitter(m), samples.Spectrum(m, nil), errors.New("broken")
 	kerneltest.EachRank([]int{0, 100, 100, n}, func(r kerneltest.Rank) {
 		a, calls := opaque{split(r)}, 0
 		o := eigen.Options{Which: eigen.Smallest, Kernel: r.Config, Precondition: func(dst, x []float64) error {
@@ -137,7 +135,7 @@ func TestRefusalsAcrossRanks(t *testing.T) {
 	const n = 200
 	values := make([]float64, n)
 	floats.Span(values, 1, n)
-	whole, split := diagonal(t, values...), kerneltest.Splitter(t, mat.NewDiagDense(n, values))
+	whole, split := diagonal(t, values...), kerneltest.Splitter(sparse.NewDIA(n, n, values))
 	kerneltest.EachRank([]int{0, n / 2, n}, func(r kerneltest.Rank) {
 		a, ctx := split(r), t.Context()
 		second := func(_ any, err error) error { return err }
@@ -166,7 +164,7 @@ func TestRefusalsAcrossRanks(t *testing.T) {
 
 func TestRanksStopTogether(t *testing.T) {
 	const n = 30 * 40
-	split, splitMass := kerneltest.Splitter(t, samples.Grid(30, 40)), kerneltest.Splitter(t, samples.Mass(n))
+	split, splitMass := kerneltest.Splitter(samples.Grid(30, 40)), kerneltest.Splitter(samples.Mass(n))
 	for trial := range 60 {
 		kerneltest.EachRank(kerneltest.EvenCuts(n, 3), func(r kerneltest.Rank) {
 			ctx, want, a := t.Context(), context.Canceled, split(r)

@@ -46,7 +46,7 @@ func TestEveryTransformationAcrossRanks(t *testing.T) {
 
 func TestAPassMakesTwoCollectivesAcrossRanks(t *testing.T) {
 	const n = 50 * 60
-	split, spectrum := kerneltest.Splitter(t, samples.Grid(50, 60)), samples.GridSpectrum(50, 60)
+	split, spectrum := kerneltest.Splitter(samples.Grid(50, 60)), samples.GridSpectrum(50, 60)
 	for _, ranks := range []int{4, 100} {
 		kerneltest.EachRank(kerneltest.EvenCuts(n, ranks), func(r kerneltest.Rank) {
 			a := split(r)
@@ -59,8 +59,6 @@ func TestAPassMakesTwoCollectivesAcrossRanks(t *testing.T) {
 				t.Errorf("%d ranks: %+v, %v", ranks, got, err)
 			} else if made := after.Collectives - before.Collectives; made > 2*got.MatVecs || made < got.MatVecs/8 {
 				t.Errorf("%d ranks made %d collectives for %d products", ranks, made, got.MatVecs)
-			} else {
-				t.Log(ranks, made, got.MatVecs)
 			}
 		})
 	}
@@ -87,7 +85,7 @@ func TestSVDAcrossRanks(t *testing.T) {
 		}
 		var want mat.SVD
 		want.Factorize(dense, mat.SVDNone)
-		split := kerneltest.Splitter(t, m)
+		split := kerneltest.Splitter(m)
 		kerneltest.EachRank([][]int{{0, rows / 2, rows}, {0, 0, 1, rows / 3, rows / 3, rows - 1, rows, rows}}[trial%3%2], func(r kerneltest.Rank) {
 			a, o := split(r), lanczos.SVDOptions{Center: center, Kernel: r.Config}
 			for range 2 {

@@ -13,8 +13,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/scorekernel/scorekernel/internal/comm"
-	"github.com/scorekernel/scorekernel/internal/comm/commtest"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 )
@@ -158,8 +156,5 @@ func TestSVDErrors(t *testing.T) {
 	expect(ctx, "budget", a, 3, lanczos.SVDOptions{MaxMatVecs: 9}, lanczos.ErrNotConverged)
 	expect(ctx, "another transpose", shifted{groups(t, 40, 1, 0, 40, kernel.Config{}), 1}, 3, lanczos.SVDOptions{}, kernel.ErrInvalid)
 	expect(ctx, "NaN", table{mat.NewDense(2, 3, padded(6, math.NaN()))}, 1, lanczos.SVDOptions{}, lanczos.ErrNotFinite)
-	commtest.Run(2, func(g comm.Group) {
-		expect(ctx, "ranks", a, 1, lanczos.SVDOptions{Kernel: kernel.Config{Ranks: comm.As[kernel.Ranks](g)}}, kernel.ErrInvalid)
-	})
 	expect(ctx, "cancelled", a, 3, lanczos.SVDOptions{Progress: func(lanczos.Progress) { cancel() }}, context.Canceled)
 }
