@@ -67,7 +67,8 @@ bench-scale: ## Print time and memory as the network grows
 bench-span: ## Predict speed-ups on 2, 16 and 64 cores
 	@$(GO) run -tags 'span,$(TAGS)' ./bench/span -data='$(DATA)' $(SPANFLAGS)
 
-bench-mpi: ## Print time and memory on 1, 2 and 4 MPI ranks
+bench-mpi: ## Compare with SLEPc on 2 MPI ranks, and print time and memory on 1, 2 and 4
+	$(GO) run -tags 'mpi,$(TAGS)' ./bench/peers -jobs ranks $(PEERFLAGS)
 	bench/mpi.sh
 
 accuracy: ## Print each method's error on the labelled networks in DATA

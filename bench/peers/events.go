@@ -35,6 +35,8 @@ func events(files []string) (all []event) {
 	add("lanczos", false, "strong1m", "many100k")
 	all = append(all, event{job: "lanczos", workload: "strong100k", pairs: 5}, // the fifth is in the noise
 		event{job: "many", workload: "cornell_all", pairs: 200}, event{job: "many", workload: "cornell_all", pairs: 500})
+	all = append(all, event{job: ranksJob, workload: "grid50x60x70", pairs: 8})
+	add(ranksJob, false, "slashdot", "amazon_cds", "web_notre_dame", "strong1m")
 	add("smallest", false, "roads_florida", "grid500x600", "grid35x35x35", "amazon_cds", "slashdot", "web_notre_dame")
 	add("svd", false, "words100kx30k")
 	add("factor", false, "grid700x810", "grid44x47x50", "solid26x23x21", "solid110x95x2", "bcsstk18", "rail")
@@ -66,7 +68,7 @@ func choose(jobs, workloads string) ([]event, error) {
 	files := slices.DeleteFunc(strings.Split(workloads, ","), func(name string) bool { return !strings.Contains(name, ":") })
 	all := events(files)
 	if jobs == "" {
-		all = slices.DeleteFunc(all, func(ev event) bool { return ev.job == optionalJob })
+		all = slices.DeleteFunc(all, func(ev event) bool { return ev.job == optionalJob || ev.job == ranksJob })
 	}
 	all, err := only(all, jobs, func(ev event) string { return ev.job })
 	if err != nil {

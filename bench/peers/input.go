@@ -22,6 +22,7 @@ var generated = map[string]struct {
 	"stencil1m":     {[]int{100}, []int{27}, func(size ...int) workload.Matrix { return workload.Stencil(size[0]) }},
 	"grid500x600":   {[]int{500, 600}, []int{70, 85}, workload.Grid},
 	"grid35x35x35":  {[]int{35, 35, 35}, []int{10, 10, 10}, workload.Grid},
+	"grid50x60x70":  {[]int{50, 60, 70}, []int{13, 16, 19}, workload.Grid},
 	"words100kx30k": {[]int{1e5, 3e4}, []int{2000, 600}, func(size ...int) workload.Matrix { return workload.Documents(size[0], size[1]) }},
 }
 

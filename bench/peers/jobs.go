@@ -37,7 +37,7 @@ func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
 	switch ev.job {
 	case "product", "valued":
 		return productContest(in, r), nil
-	case "middle", "lanczos", "many":
+	case "middle", "lanczos", "many", ranksJob:
 		return h.lanczosContest(ctx, ev, in, r)
 	case "smallest":
 		return h.smallestContest(ctx, ev, in, r)

@@ -9,6 +9,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -25,6 +26,7 @@ import (
 //	product    rowptr, col, x       A·x
 //	valued     rowptr, col, val, x  A·x
 //	lanczos    rowptr, col          eigenvalues by falling magnitude, then each vector
+//	ranks      rowptr, col          the same, from rank 0 of several
 //	smallest   rowptr, col, val     eigenvalues in rising order, then each vector
 //	svd        rowptr, col, val, x  singular values in falling order, then each u and its v
 //	factor     rowptr, col, val, x  A⁻¹·x
@@ -88,13 +90,18 @@ func (r *request) flags() *flag.FlagSet {
 // send runs the driver that argv starts, and returns its reply and answer. If one
 // run takes more than limit seconds, it ends the driver and returns errStopped.
 func (r request) send(ctx context.Context, argv []string, limit float64) (rep reply, answer []float64, err error) {
+	if r.job == ranksJob {
+		argv = append(launcher(), argv...)
+	}
 	args := slices.Clone(argv[1:])
 	r.flags().VisitAll(func(f *flag.Flag) { args = append(args, "--"+f.Name+"="+f.Value.String()) })
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, argv[0], args...)
-	cmd.Stderr = &stderr
+	if cmd.Stderr = &stderr; r.job == ranksJob {
+		cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) } // so that it ends the ranks
+	}
 	pipe, err := cmd.StdoutPipe()
 	if err != nil {
 		return rep, nil, err

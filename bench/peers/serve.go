@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/kernel"
 )
 
@@ -27,13 +28,20 @@ func serve(ctx context.Context, args []string, stdout io.Writer) error {
 	if err := r.flags().Parse(args); err != nil {
 		return err
 	}
+	return kernel.RunRanks(func(ranks kernel.Ranks) error { return r.serve(ctx, ranks, stdout) })
+}
+
+func (r request) serve(ctx context.Context, ranks kernel.Ranks, stdout io.Writer) error {
 	cfg, about, err := r.config()
 	if err != nil {
 		return err
 	}
+	if cfg.Ranks = ranks; ranks.Rank() > 0 {
+		stdout = io.Discard
+	}
 	load, ok := map[string]func(context.Context, kernel.Config) (task, error){
 		"product": r.product, "valued": r.product, "lanczos": r.lanczos, "smallest": r.smallest, "svd": r.svd,
-		"factor": r.factor, "modes": r.modes,
+		"factor": r.factor, "modes": r.modes, ranksJob: r.splitLanczos,
 		"lloyd": r.lloyd, "distances": r.distances, "detect": r.detect, "read": r.read,
 	}[r.job]
 	if !ok {
@@ -47,7 +55,7 @@ func serve(ctx context.Context, args []string, stdout io.Writer) error {
 	debug.FreeOSMemory()
 	fmt.Fprintln(stdout, about)
 	var rep reply
-	for spent := 0.0; len(rep.Seconds) == 0 || spent < r.seconds; spent += rep.Seconds[len(rep.Seconds)-1] {
+	for spent := 0.0; comm.Of(ranks).All(len(rep.Seconds) == 0 || spent < r.seconds); spent += rep.Seconds[len(rep.Seconds)-1] {
 		start := time.Now()
 		if err := t.run(); err != nil {
 			return err
@@ -58,7 +66,9 @@ func serve(ctx context.Context, args []string, stdout io.Writer) error {
 		}
 	}
 	var answer []float64
-	answer, rep.Products = t.answer()
+	if answer, rep.Products = t.answer(); ranks.Rank() > 0 {
+		return nil
+	}
 	return errors.Join(json.NewEncoder(stdout).Encode(rep), writeArray(answer, r.out))
 }
 

@@ -113,7 +113,9 @@ func (h *harness) lanczosContest(ctx context.Context, ev event, in *input, r req
 		y := multiply(in.Matrix, floats.MulTo(make([]float64, len(v)), scale, v))
 		return floats.MulTo(y, y, scale)
 	}
-	c.check = checkLeading(apply, r)
+	if c.check = checkLeading(apply, r); ev.job == ranksJob {
+		return c, h.acrossRanks(c, loose)
+	}
 	return c, nil
 }
 

@@ -43,6 +43,7 @@ class Job:
     run: Callable[[], Any]
     answer: Callable[[Any], Array]
     products: Callable[[Any], Any] = lambda result: 0
+    everywhere: Callable[[bool], bool] = bool  # among the ranks, if any
 
 
 @dataclass
@@ -257,6 +258,54 @@ def modes_slepc(r: Request) -> Job:
     return Job(run, rising)
 
 
+def leading_slepc(r: Request) -> Job:
+    """Run Krylov-Schur on S·A·S, with the rows shared out as ours are."""
+    slepc, petsc = need("slepc4py.SLEPc"), need("petsc4py.PETSc")
+    world, whole = petsc.COMM_WORLD, matrix(r)
+    n, degree = whole.shape[0], np.diff(whole.indptr)
+    work = whole.indptr + degree.mean() * np.arange(n + 1)
+    cuts = np.searchsorted(work, np.linspace(0, work[-1], world.size + 1))
+    lo, hi = cuts[world.rank:][:2]
+    own = whole[lo:hi]
+    scale = 1 / np.sqrt(degree[lo:hi] + r.delta * degree.max())
+    if world.rank > 0:
+        sys.stdout, r.out = open(os.devnull, "w"), os.devnull
+
+    def run() -> Any:
+        a = petsc.Mat().createAIJ(
+            [(hi - lo, n)] * 2, csr=(own.indptr, own.indices, own.data))
+        s = a.createVecRight()
+        s.array = scale
+        a.diagonalScale(s, s)
+        eps = slepc.EPS().create()
+        eps.setOperators(a)
+        eps.setProblemType(slepc.EPS.ProblemType.HEP)
+        eps.setDimensions(r.pairs, r.basis)
+        eps.setTolerances(r.tol, 10**6)
+        eps.solve()
+        vectors = [a.createVecRight() for _ in range(r.pairs)]
+        values = [eps.getEigenpair(i, x).real for i, x in enumerate(vectors)]
+        eps.destroy()
+        a.destroy()
+        return values, vectors
+
+    def answer(result: Any) -> Array:
+        values, vectors = result
+        gather, joined = petsc.Scatter.toAll(vectors[0])
+        parts = [values]
+        for x in vectors:
+            gather.scatter(x, joined)
+            parts.append(joined.array_r.copy())
+        return np.concatenate(parts)
+
+    def everywhere(here: bool) -> bool:
+        votes = petsc.Vec().createMPI((1, world.size))
+        votes.array = float(here)
+        return bool(votes.sum() == world.size)
+
+    return Job(run, answer, everywhere=everywhere)
+
+
 def lloyd(r: Request) -> Job:
     x, init = points(r)
     model = need("sklearn.cluster").KMeans(
@@ -362,6 +411,7 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("amd", "modes"): modes_eigsh,
     ("metis", "modes"): modes_eigsh,
     ("slepc", "modes"): modes_slepc,
+    ("slepc", "ranks"): leading_slepc,
     ("sklearn", "lloyd"): lloyd,
     ("elkan", "lloyd"): lloyd,
     ("sklearn", "distances"): distances,
@@ -410,7 +460,7 @@ def main() -> None:
     spent, peak = 0.0, 0
     with threadpoolctl.threadpool_limits(r.threads):
         print(about(r.library), flush=True)
-        while not seconds or spent < r.seconds:
+        while job.everywhere(not seconds or spent < r.seconds):
             start = time.perf_counter()
             result = job.run()
             seconds.append(time.perf_counter() - start)
