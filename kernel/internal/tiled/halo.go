@@ -129,20 +129,34 @@ func (h *halo) column(j int32) int32 {
 // fetch fills in the ghosts among the cols rows of x, whose own are set.
 func (h *halo) fetch(x backend.Bundle, cols int, room *[]float64) {
 	size := x.RowBytes()
+	all := unsafe.Slice((*byte)(x.Pointer(cols)), cols*size)
 	if h.all {
-		comm.ShareItems(h.ranks, unsafe.Slice((*byte)(x.Pointer(cols)), cols*size), size, h.offset)
+		comm.ShareItems(h.ranks, all, size, h.offset)
 		return
 	}
-	// A row of either precision is whole words of 32 bits.
-	n := size / 4
-	words := unsafe.Slice((*uint32)(x.Pointer(cols)), cols*n)
-	parcel := unsafe.Slice((*uint32)(unsafe.Pointer(&grow(room, h.parcel*n/2+1)[0])), h.parcel*n)
-	for k, j := range h.sent {
-		for i, word := range words[(h.first+int(j))*n:][:n] {
-			parcel[k*n+i] = word
+	parcel := unsafe.Slice((*byte)(unsafe.Pointer(&grow(room, h.parcel*size/8+1)[0])), h.parcel*size)
+	switch own := all[h.first*size:]; size {
+	case 4:
+		pick[uint32](parcel, own, h.sent)
+	case 8:
+		pick[uint64](parcel, own, h.sent)
+	default:
+		for k, j := range h.sent {
+			copy(parcel[k*size:], own[int(j)*size:][:size])
 		}
 	}
-	comm.Exchange(h.ranks, h.route, words, parcel, size)
+	comm.Exchange(h.ranks, h.route, all, parcel, size)
+}
+
+// pick copies some items of src, which are too short for copy to be quick.
+func pick[T uint32 | uint64](dst, src []byte, items []int32) {
+	view := func(b []byte) []T {
+		return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/int(unsafe.Sizeof(T(0))))
+	}
+	to, from := view(dst)[:len(items)], view(src)
+	for k, j := range items {
+		to[k] = from[j]
+	}
 }
 
 // fold is the transpose of fetch. It adds to the own rows of y what the other ranks have
