@@ -12,7 +12,6 @@ import (
 	"math"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
-	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/multilevel"
@@ -71,17 +70,14 @@ func (b *builder) agree(err error) error {
 // exact factors the blocks and any seam.
 func (b *builder) exact() (_ Inverse, err error) {
 	s := findSeam(b.all.Ranks, b.m, b.sigma)
-	if err = b.stage.Take(what, footprint.Vectors(b.m.Len(), 2*backend.MaxWidth+1)); err == nil {
-		s.inner, err = b.factor(b.m, s.isInner, b.sigma)
-	}
-	if err == nil {
-		err = b.stage.Take(what, s.arrays()...)
+	if err = b.stage.Take(what, s.arrays()...); err == nil {
+		s.inner, err = b.factor(b.m, s.isInner, b.sigma, s.links, len(s.touched))
 	}
 	if err = b.agree(err); err != nil || s.total == 0 {
 		return s.inner.solve, err
 	}
-	if schur := s.complement(b.ctx, b.m, b.sigma); schur != nil {
-		s.schur, err = b.factor(schur, func(int) bool { return true }, 0)
+	if schur := s.complement(b.m, b.sigma); schur != nil {
+		s.schur, err = b.factor(schur, func(int) bool { return true }, 0, nil, 0)
 	}
 	return s.solve, b.agree(errors.Join(err, b.ctx.Err()))
 }
@@ -96,8 +92,9 @@ func (s solver) solve(dst, r backend.Panel) error {
 	return s.Solve(dst.Columns(), r.Columns())
 }
 
-// factor returns the solver of some rows and columns of m − σB.
-func (b *builder) factor(m *supernodal.Pencil, keep func(row int) bool, sigma float64) (none solver, _ error) {
+// factor returns the solver of some rows and columns of m − σB, with a border of so many
+// columns.
+func (b *builder) factor(m *supernodal.Pencil, keep func(row int) bool, sigma float64, links []supernodal.Link, border int) (none solver, _ error) {
 	part, sigma, err := m.Part(keep, sigma, b.stage)
 	if err != nil || part.Len() == 0 {
 		return none, err
@@ -105,6 +102,9 @@ func (b *builder) factor(m *supernodal.Pencil, keep func(row int) bool, sigma fl
 	budget := supernodal.Budget{Account: b.stage}
 	use := supernodal.Use{Factors: 1, Solves: 100, Flops: flopsPerEntry*float64(len(part.Col)) + freeFlops, Rival: math.Inf(1)}
 	plan, err := supernodal.Complete(b.ctx, b.own, part, nil, budget, use)
+	if err == nil && border > 0 {
+		plan, err = plan.Bordered(b.ctx, links, border, budget)
+	}
 	if err != nil {
 		return none, err
 	}

@@ -1,19 +1,18 @@
 package blockwise
 
 import (
-	"cmp"
-	"context"
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/entries"
+	"github.com/scorekernel/scorekernel/internal/footprint"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/supernodal"
 )
 
-// A seam has at most mostSeam rows, of which one rank has at most mostOwn. Each takes a solve
-// to set up, and they fill a dense block. Beyond a few, it is at most a sixteenth of all rows.
+// A seam has at most mostSeam rows, of which one rank has at most mostOwn. They fill a dense
+// block. Beyond a few, it is at most a sixteenth of all rows.
 const fewSeam, mostSeam, mostOwn = 256, 8192, 1024
 
 // A seam is the rows that have an entry in a column of a lower rank. Without them, no entry
@@ -25,16 +24,13 @@ type seam struct {
 	total        int     // of them; 0 if there is no seam
 	own, others  []int32 // this rank's rows that are in the seam, and that are not
 	start        int     // the place of own[0] among the rows
-	links        []entry // from the inner rows to the seam, by column
 	inner, schur solver
 
-	y, z backend.Panel // on the inner rows
-	u    []float64     // on the seam
-}
+	touched []int32           // the places of the rows that border on this rank's inner ones
+	links   []supernodal.Link // from the inner rows to those
 
-type entry struct {
-	i, j  int32
-	value float64
+	y backend.Panel // on the inner rows and their border
+	u []float64     // on the seam
 }
 
 // findSeam returns that of m − σB, which is empty if it would be too long.
@@ -57,12 +53,17 @@ func findSeam(g comm.Group, m *supernodal.Pencil, sigma float64) *seam {
 		}
 		for q := m.Ptr[i]; q < m.Ptr[i+1]; q++ {
 			if j, ok := s.place(m.Col[q]); ok {
-				s.links = append(s.links, entry{int32(len(s.others)), j, m.Entry(q, sigma)})
+				s.links, s.touched = append(s.links, supernodal.Link{I: int32(len(s.others)), J: j, Value: m.Entry(q, sigma)}), append(s.touched, j)
 			}
 		}
 		s.others = append(s.others, int32(i))
 	}
-	slices.SortStableFunc(s.links, func(a, b entry) int { return cmp.Compare(a.j, b.j) })
+	slices.Sort(s.touched)
+	s.touched = slices.Compact(s.touched)
+	for k, l := range s.links {
+		j, _ := slices.BinarySearch(s.touched, l.J)
+		s.links[k].J = int32(j)
+	}
 	return s
 }
 
@@ -77,101 +78,82 @@ func (s *seam) place(column int32) (int32, bool) {
 	return int32(j), found
 }
 
-// touched returns the links to each row of the seam that has any.
-func (s *seam) touched() (columns [][]entry) {
-	for rest := s.links; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && rest[n].j == rest[0].j {
-			n++
-		}
-		columns, rest = append(columns, rest[:n]), rest[n:]
-	}
-	return columns
-}
-
-// arrays returns the memory of complement. Rank 0 gets about two blocks from each other.
+// arrays returns the memory of complement and solve. Rank 0 gets about two blocks from each other.
 func (s *seam) arrays() []float64 {
-	own, all := float64(len(s.touched())), 0.0
+	own, all := float64(len(s.touched)), 0.0
 	if s.ranks.Rank() == 0 {
 		all = float64(s.total) * min(float64(s.total), 4*mostOwn)
 	}
-	return []float64{16 * own * own, 16 * all, 12 * all}
+	return []float64{16 * own * own, 16 * all, 12 * all, footprint.Vectors(len(s.others)+2*s.total, backend.MaxWidth)}
 }
 
 // complement returns the Schur complement of the inner rows on rank 0, and nil elsewhere.
-func (s *seam) complement(ctx context.Context, m *supernodal.Pencil, sigma float64) *supernodal.Pencil {
-	s.y, s.z, s.u = space.NewPanel(len(s.others), backend.MaxWidth), space.NewPanel(len(s.others), backend.MaxWidth), make([]float64, backend.MaxWidth*s.total)
-	columns := s.touched()
-	terms := make([]entry, 0, len(columns)*len(columns))
+func (s *seam) complement(m *supernodal.Pencil, sigma float64) *supernodal.Pencil {
+	s.y, s.u = space.NewPanel(len(s.others)+len(s.touched), backend.MaxWidth), make([]float64, backend.MaxWidth*s.total)
+	var lower []supernodal.Link
+	if len(s.touched) > 0 {
+		taken := s.inner.Condensed()
+		lower = make([]supernodal.Link, 0, len(taken))
+		for r, i := range s.touched {
+			for _, j := range s.touched[:r+1] {
+				lower = append(lower, supernodal.Link{I: i, J: j, Value: -taken[len(lower)]})
+			}
+		}
+	}
 	for k, i := range s.own {
 		centre, _ := m.Disc(i, sigma)
-		terms = append(terms, entry{int32(s.start + k), int32(s.start + k), centre})
-		for q := m.Ptr[i]; q < m.Ptr[i+1]; q++ {
-			if j, ok := s.place(m.Col[q]); ok && m.Col[q] != i {
-				terms = append(terms, entry{int32(s.start + k), j, m.Entry(q, sigma)})
+		lower = append(lower, supernodal.Link{I: int32(s.start + k), J: int32(s.start + k), Value: centre})
+		for q := m.Ptr[i]; q < m.Ptr[i+1] && m.Col[q] < i; q++ {
+			if j, ok := s.place(m.Col[q]); ok {
+				lower = append(lower, supernodal.Link{I: int32(s.start + k), J: j, Value: m.Entry(q, sigma)})
 			}
 		}
 	}
-	for block := range slices.Chunk(columns, backend.MaxWidth) {
-		if ctx.Err() != nil {
-			break
-		}
-		y := s.y.Vecs(0, len(block))
-		for v, links := range block {
-			clear(y.Vec(v))
-			for _, l := range links {
-				y.Vec(v)[l.i] = l.value
-			}
-		}
-		_ = s.inner.solve(y, y)
-		for v, links := range block {
-			for _, other := range columns {
-				term := entry{i: links[0].j, j: other[0].j}
-				for _, l := range other {
-					term.value -= l.value * y.Vec(v)[l.i]
-				}
-				terms = append(terms, term)
-			}
-		}
-	}
-	if terms = comm.Collect(s.ranks, terms); s.ranks.Rank() > 0 {
+	if lower = comm.Collect(s.ranks, lower); s.ranks.Rank() > 0 {
 		return nil
 	}
 	schur := new(supernodal.Pencil)
 	schur.Ptr, schur.Col, schur.A = entries.Collect(s.total, func(visit func(i, j int, v float64)) {
-		for _, t := range terms {
-			visit(int(t.i), int(t.j), t.value)
+		for _, t := range lower {
+			if visit(int(t.I), int(t.J), t.Value); t.I != t.J {
+				visit(int(t.J), int(t.I), t.Value)
+			}
 		}
 	})
 	return schur
 }
 
-// solve is block elimination: the inner rows, the seam, and the inner rows again.
+// solve is block elimination: forward through the inner rows, the seam, and back.
 func (s *seam) solve(dst, r backend.Panel) error {
-	y, z := s.y.Vecs(0, r.Count), s.z.Vecs(0, r.Count)
-	u := backend.Panel{Data: s.u[:r.Count*s.total], Len: s.total, Count: r.Count, Stride: s.total}
+	y, u := s.y.Vecs(0, r.Count), backend.Panel{Data: s.u[:r.Count*s.total], Len: s.total, Count: r.Count, Stride: s.total}
 	clear(u.Data)
 	for v := range r.Count {
 		pick(y.Vec(v), r.Vec(v), s.others)
+		clear(y.Vec(v)[len(s.others):])
 		pick(u.Vec(v)[s.start:], r.Vec(v), s.own)
 	}
-	_ = s.inner.solve(z, y)
-	for v := range r.Count {
-		for _, l := range s.links {
-			u.Vec(v)[l.j] -= l.value * z.Vec(v)[l.i]
+	across := func(border []backend.Row) {
+		for v := range r.Count {
+			for k, j := range s.touched {
+				u.Vec(v)[j] += border[k][v]
+			}
+		}
+		s.ranks.Sum(u.Data) //nolint:forbidigo // Each rank has one term, which is no sum over rows.
+		_ = s.schur.solve(u, u)
+		comm.Broadcast(s.ranks, u.Data, 0)
+		for v := range r.Count {
+			for k, j := range s.touched {
+				border[k][v] = u.Vec(v)[j]
+			}
 		}
 	}
-	s.ranks.Sum(u.Data) //nolint:forbidigo // Each rank has one term, which is no sum over rows.
-	_ = s.schur.solve(u, u)
-	comm.Broadcast(s.ranks, u.Data, 0)
-	for v := range r.Count {
-		for _, l := range s.links {
-			y.Vec(v)[l.i] -= l.value * u.Vec(v)[l.j]
-		}
+	if s.inner.Solver == nil {
+		across(nil)
+	} else {
+		s.inner.SolveBordered(y.Columns(), across)
 	}
-	_ = s.inner.solve(z, y)
 	for v := range r.Count {
-		put(dst.Vec(v), z.Vec(v), s.others)
+		put(dst.Vec(v), y.Vec(v), s.others)
 		put(dst.Vec(v), u.Vec(v)[s.start:], s.own)
 	}
 	return nil

@@ -8,8 +8,8 @@ import (
 )
 
 // substituteBlock is substitute for several columns. They fill a backend.Row, with zeros
-// for the rest.
-func (s *Solver) substituteBlock(dst, b backend.Strided) {
+// for the rest. Between the two sweeps it calls divide.
+func (s *Solver) substituteBlock(dst, b backend.Strided, divide func()) {
 	n := len(s.perm)
 	if s.rows == nil {
 		s.rows = hugepage.Make[backend.Row](n + len(s.copies))
@@ -32,7 +32,7 @@ func (s *Solver) substituteBlock(dst, b backend.Strided) {
 		}
 	}
 	s.forwardBlock(s.top, true)
-	s.divideBlock()
+	divide()
 	s.backwardBlock(s.top, true)
 	for c, i := range s.copies {
 		x[n+c] = x[i]

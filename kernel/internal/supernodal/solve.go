@@ -144,7 +144,7 @@ func (s *Solver) substitute(dst, b backend.Strided) {
 	if b.Cols == 1 {
 		s.substituteOne(dst, b)
 	} else {
-		s.substituteBlock(dst, b)
+		s.substituteBlock(dst, b, s.divideBlock)
 	}
 }
 
