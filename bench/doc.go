@@ -19,6 +19,10 @@
 //	Smallest                the smallest eigenpairs of Laplacians
 //	Order, Factor, Solve    the stages of package ldl, on grids, solids and real structures
 //	Modes                   their 20 lowest modes
+//	Tiny, OnePoint          the smallest problems, against gonum and a plain loop
+//	Crowded                 the ends of chains and meshes, which turn to shift-invert
+//	Count                   counting eigenvalues for -k auto, against finding them
+//	Traffic                 what MPI ranks send for a product
 //	SVD                     singular triplets
 //	SqDists, Lloyd, KMeans  distances, steps from given centres, and whole fits
 //	Detect                  each method, on a network in memory
@@ -35,7 +39,7 @@
 // they do so on bigger inputs, and under limits on the process.
 //
 // The folders below hold programs: peers compares us with other libraries, compare
-// sets the back ends side by side, scale measures how time and memory grow, accuracy
-// counts each method's errors, paper reproduces the paper's tables, and edgelist writes
+// sets the back ends side by side, scale measures how time and memory grow, span models
+// many cores, accuracy counts each method's errors, paper reproduces the paper's tables, and edgelist writes
 // a workload as text. The script mpi.sh times the command across MPI ranks.
 package bench

@@ -156,24 +156,24 @@ func TestMPIEndsWhenARankIsKilled(t *testing.T) {
 	}
 }
 
-// program builds a user's program from testdata.
-func program(t *testing.T, name string) string {
-	path := filepath.Join(t.TempDir(), name)
-	if text, err := exec.Command("go", "build", "-tags", "mpi", "-o", path, "./testdata/"+name).CombinedOutput(); err != nil {
+// program builds a user's program.
+func program(t *testing.T, source string) string {
+	path := filepath.Join(t.TempDir(), "program")
+	if text, err := exec.Command("go", "build", "-tags", "mpi", "-o", path, source).CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
 	return path
 }
 
 func TestMPIThatTheHostStarted(t *testing.T) {
-	text, err := mpirun(t, 3, program(t, "host")).CombinedOutput()
+	text, err := mpirun(t, 3, program(t, "./testdata/host")).CombinedOutput()
 	if err != nil || strings.Count(string(text), "mean 1\n") != 6 || strings.Count(string(text), "total 3\n") != 3 {
 		t.Errorf("%v\n%s", err, text)
 	}
 }
 
 func TestMPIOnTheHostsCommunicators(t *testing.T) {
-	text, err := mpirun(t, 6, program(t, "split")).Output()
+	text, err := mpirun(t, 6, program(t, "./testdata/split")).Output()
 	lines := strings.Split(strings.TrimSpace(string(text)), "\n")
 	slices.Sort(lines)
 	if want := []string{"2 ranks: 200.0 199.0", "3 ranks: 300.0 299.0", "refused: true true"}; err != nil || !slices.Equal(lines, want) {
@@ -181,8 +181,26 @@ func TestMPIOnTheHostsCommunicators(t *testing.T) {
 	}
 }
 
+func TestMPIExamplesOfTheManual(t *testing.T) {
+	examples := regexp.MustCompile("(?s)```go\n(.*?Println[^\n]* // ([^\n]*)\n.*?)```").FindAllStringSubmatch(readFile(t, "../../docs/hpc.md"), -1)
+	if len(examples) < 2 {
+		t.Fatal("docs/hpc.md lacks its examples")
+	}
+	for _, example := range examples {
+		source := filepath.Join(t.TempDir(), "main.go")
+		if err := os.WriteFile(source, []byte(example[1]), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		job := mpirun(t, 3, program(t, source))
+		job.Dir = "../.."
+		if text, err := job.CombinedOutput(); err != nil || string(text) != example[2]+"\n" {
+			t.Errorf("got %v, want %s\n%s", err, example[2], text)
+		}
+	}
+}
+
 func TestMPIAbortEndsTheWaitingRanks(t *testing.T) {
-	job := mpirun(t, 3, program(t, "abort"))
+	job := mpirun(t, 3, program(t, "./testdata/abort"))
 	if text, err := job.CombinedOutput(); job.ProcessState.ExitCode() != 7 {
 		t.Errorf("got %v, want exit status 7\n%s", err, text)
 	}
