@@ -208,7 +208,7 @@ func TestAgainstModel(t *testing.T) {
 }
 
 // checkSplit wants the ranks' rows to follow each other, and those of a large
-// network to hold about as many entries.
+// network to hold about as many entries and rows together.
 func checkSplit(t *testing.T, networks ...*network.Network) {
 	for k, g := range networks {
 		group := comm.Of(g.Ranks())
@@ -216,8 +216,9 @@ func checkSplit(t *testing.T, networks ...*network.Network) {
 		if offset := group.Offsets(hi - lo); offset[group.Rank()] != lo || offset[group.Size()] != g.Nodes() {
 			t.Errorf("rows %d to %d do not fit the offsets %v", lo, hi, offset)
 		}
-		if _, col, _ := g.CSR(); k == 0 && g.Edges() > 10000 && len(col)*group.Size() > 2*g.Edges()*11/10 {
-			t.Errorf("one of %d ranks holds %d of %d entries", group.Size(), len(col), 2*g.Edges())
+		_, col, _ := g.CSR()
+		if share := float64(len(col))/float64(4*g.Edges()) + float64(hi-lo)/float64(2*g.Nodes()); k == 0 && g.Edges() > 10000 && share*float64(group.Size()) > 1.1 {
+			t.Errorf("one of %d ranks holds %d of %d entries and %d of %d rows", group.Size(), len(col), 2*g.Edges(), hi-lo, g.Nodes())
 		}
 	}
 }
