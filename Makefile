@@ -26,8 +26,9 @@ test: ## Run the tests; those on real data need SCORE_TESTDATA
 	@test -n "$$SCORE_TESTDATA" || echo "SCORE_TESTDATA is not set, so the tests on real data will be skipped."
 	$(GO) test -tags '$(TAGS)' $(TESTFLAGS) ./...
 
-test-long: ## Check the eigensolver on 100,000 planted spectra and 2000 badly scaled pencils
+test-long: ## Check the eigensolvers on 100,000 planted spectra and thousands of other problems
 	$(GO) test -tags '$(TAGS)' -timeout 0 -run ScaledProblems ./kernel/eigen -cases 2000
+	$(GO) test -tags '$(TAGS)' -timeout 0 -run '(Intervals|Buckling|Hermitian|General)Against|GeneralOn' ./kernel/eigen -cases 700
 	$(GO) test -tags '$(TAGS)' -timeout 0 -v -run PlantedSpectra ./kernel/lanczos -cases 100000
 
 fuzz: ## Fuzz each file parser for 30 seconds

@@ -19,6 +19,8 @@
 //	Smallest                the smallest eigenpairs of Laplacians
 //	Order, Factor, Solve    the stages of package ldl, on grids, solids and real structures
 //	Modes                   their 20 lowest modes
+//	Between                 every eigenpair in an interval
+//	General, Hermitian      a few of an unsymmetric and of a complex matrix
 //	Tiny, OnePoint          the smallest problems, against gonum and a plain loop
 //	Crowded                 the ends of chains and meshes, which turn to shift-invert
 //	Count                   counting eigenvalues for -k auto, against finding them

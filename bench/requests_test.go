@@ -111,6 +111,15 @@ func solverRequests() []request {
 			return same(func(_ context.Context, cfg kernel.Config) (any, error) { return m.Sparse(cfg) })
 		}
 	}
+	on := func(matrix func(int) workload.Matrix, f func(context.Context, *kernel.Sparse, kernel.Config) (any, error)) func(int) func() call {
+		return func(n int) func() call {
+			m := matrix(n)
+			return func() call {
+				a := must(m.Sparse(kernel.Config{}))
+				return func(ctx context.Context, cfg kernel.Config) (any, error) { return f(ctx, a, cfg) }
+			}
+		}
+	}
 	smallest := func(m eigen.Method) eigen.Options { return eigen.Options{Which: eigen.Smallest, Method: m, Tol: 1e-5} }
 	return []request{
 		{"sparse/pattern", layout(social)},
@@ -122,6 +131,25 @@ func solverRequests() []request {
 		{"shift-invert/mass", pairs(plane, 4, smallest(eigen.ShiftInvert), true)},
 		{"lobpcg/solid", pairs(solid, 8, smallest(eigen.LOBPCG), false)},
 		{"lobpcg/mass", pairs(solid, 4, smallest(eigen.LOBPCG), true)},
+		{"between/plane", on(plane, func(ctx context.Context, a *kernel.Sparse, cfg kernel.Config) (any, error) {
+			n, _ := a.Dims()
+			return eigen.Between(ctx, a, 0, 300/float64(n), eigen.Options{Tol: 1e-5, Kernel: cfg})
+		})},
+		{"general/walk", on(func(n int) workload.Matrix { return workload.Walk(n, 4) }, func(ctx context.Context, a *kernel.Sparse, cfg kernel.Config) (any, error) {
+			return eigen.General(ctx, a, 4, eigen.GeneralOptions{Kernel: cfg})
+		})},
+		{"general/near", on(func(n int) workload.Matrix { return workload.Drift(100, n/100) }, func(ctx context.Context, a *kernel.Sparse, cfg kernel.Config) (any, error) {
+			return eigen.General(ctx, a, 3, eigen.GeneralOptions{Near: true, Kernel: cfg})
+		})},
+		{"hermitian/lattice", func(n int) func() call {
+			m := workload.Lattice(50, n/100)
+			return func() call {
+				a := must(m.Hermitian(kernel.Config{}))
+				return func(ctx context.Context, cfg kernel.Config) (any, error) {
+					return eigen.Solve(ctx, a, 3, eigen.Options{Which: eigen.Largest, Method: eigen.Lanczos, Tol: 1e-4, Kernel: cfg})
+				}
+			}
+		}},
 		{"svd/k=1", triplets(1, false)},
 		{"svd/centred", triplets(12, true)},
 		{"ldl/plane", factor(plane, 1.01)},

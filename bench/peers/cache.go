@@ -110,6 +110,9 @@ func writeMatrix(dir string, m workload.Matrix) error {
 	)
 }
 
+// patternJobs take every entry to be 1.
+var patternJobs = []string{"product", "middle", "lanczos", "many", ranksJob, "detect", "detect-k", optionalJob, "read", "read-names"}
+
 // readMatrix returns the matrix in dir, with its values if the job uses them.
 func readMatrix(dir, job string) (m workload.Matrix, err error) {
 	rowPtr, err := readArray[int64](dir, "rowptr")
@@ -121,7 +124,7 @@ func readMatrix(dir, job string) (m workload.Matrix, err error) {
 		return m, err
 	}
 	m.RowPtr, m.Width = convert[int](rowPtr), int(x.Size())/binary.Size(0.0)
-	if m.Col, err = readArray[int32](dir, "col"); err == nil && slices.Contains([]string{"valued", "smallest", "svd", "factor", "modes"}, job) {
+	if m.Col, err = readArray[int32](dir, "col"); err == nil && !slices.Contains(patternJobs, job) {
 		m.Val, err = readArray[float64](dir, "val")
 	}
 	return m, err

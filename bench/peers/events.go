@@ -38,6 +38,11 @@ func events(files []string) (all []event) {
 	all = append(all, event{job: ranksJob, workload: "grid50x60x70", pairs: 8})
 	add(ranksJob, false, "slashdot", "amazon_cds", "web_notre_dame", "strong1m")
 	add("smallest", false, "roads_florida", "grid500x600", "grid35x35x35", "amazon_cds", "slashdot", "web_notre_dame")
+	add("between", false, "grid200x230", "grid28x31x34")
+	add("general", false, "walk100k3", "walk100k10", "drift300x330")
+	add("general-near", false, "drift300x330")
+	add("hermitian", false, "lattice300x330")
+	add("hermitian-smallest", false, "lattice300x330")
 	add("svd", false, "words100kx30k")
 	add("factor", false, "grid700x810", "grid44x47x50", "solid26x23x21", "solid110x95x2", "bcsstk18", "rail")
 	add("factor", false, "solid300x9x8", "grid20x90x95") // held out from tuning

@@ -19,23 +19,32 @@ var generated = map[string]struct {
 	size, small []int
 	matrix      func(size ...int) workload.Matrix
 }{
-	"stencil1m":     {[]int{100}, []int{27}, func(size ...int) workload.Matrix { return workload.Stencil(size[0]) }},
-	"grid500x600":   {[]int{500, 600}, []int{70, 85}, workload.Grid},
-	"grid35x35x35":  {[]int{35, 35, 35}, []int{10, 10, 10}, workload.Grid},
-	"grid50x60x70":  {[]int{50, 60, 70}, []int{13, 16, 19}, workload.Grid},
-	"words100kx30k": {[]int{1e5, 3e4}, []int{2000, 600}, func(size ...int) workload.Matrix { return workload.Documents(size[0], size[1]) }},
+	"stencil1m":      {[]int{100}, []int{27}, func(size ...int) workload.Matrix { return workload.Stencil(size[0]) }},
+	"grid500x600":    {[]int{500, 600}, []int{70, 85}, workload.Grid},
+	"grid35x35x35":   {[]int{35, 35, 35}, []int{10, 10, 10}, workload.Grid},
+	"grid50x60x70":   {[]int{50, 60, 70}, []int{13, 16, 19}, workload.Grid},
+	"grid200x230":    {[]int{200, 230}, []int{29, 32}, workload.Grid},
+	"grid28x31x34":   {[]int{28, 31, 34}, []int{8, 9, 10}, workload.Grid},
+	"walk100k3":      {[]int{1e5, 3}, []int{2000, 3}, walk},
+	"walk100k10":     {[]int{1e5, 10}, []int{2000, 10}, walk},
+	"drift300x330":   {[]int{300, 330}, []int{42, 47}, workload.Drift},
+	"lattice300x330": {[]int{300, 330}, []int{42, 47}, workload.Lattice},
+	"words100kx30k":  {[]int{1e5, 3e4}, []int{2000, 600}, func(size ...int) workload.Matrix { return workload.Documents(size[0], size[1]) }},
 }
+
+func walk(size ...int) workload.Matrix { return workload.Walk(size[0], size[1]) }
 
 // An input is a matrix that every driver can load from dir.
 type input struct {
 	workload.Matrix
 	dir    string
+	size   []int // of a generated matrix
 	k      int
 	labels []int // empty if they are not known
 }
 
 // matrix returns the input of ev: a generated matrix or a network's adjacency
-// matrix, or for the job smallest the Laplacian of that.
+// matrix, or for the jobs smallest and between the Laplacian of that.
 func (h *harness) matrix(ctx context.Context, ev event) (*input, error) {
 	var in input
 	var err error
@@ -43,11 +52,12 @@ func (h *harness) matrix(ctx context.Context, ev event) (*input, error) {
 		if h.small {
 			g.size = g.small
 		}
+		in.size = g.size
 		in.dir, err = h.cached(ev.workload, fmt.Sprint(g.size), func(dir string) error { return writeMatrix(dir, g.matrix(g.size...)) })
 	} else {
 		in.dir, in.k, err = h.network(ctx, ev.workload)
 	}
-	if err == nil && ev.job == "smallest" {
+	if err == nil && (ev.job == "smallest" || ev.job == "between") {
 		in.dir, err = h.laplacian(in.dir)
 	}
 	if err != nil {

@@ -41,6 +41,10 @@ func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
 		return h.lanczosContest(ctx, ev, in, r)
 	case "smallest":
 		return h.smallestContest(ctx, ev, in, r)
+	case "between":
+		return h.betweenContest(in, r, in.size), nil
+	case "general", "general-near", "hermitian", "hermitian-smallest":
+		return h.complexContest(in, r), nil
 	case "svd":
 		return h.svdContest(ctx, in, r)
 	case "read", "read-names":

@@ -72,8 +72,8 @@ func (h *harness) parse(args []string) error {
 	}
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
-	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,svd,factor,modes,lloyd,distances,"+
-		"detect,detect-k,read,read-names;\n"+optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
+	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,between,general,general-near,\n"+
+		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,detect,detect-k,read,read-names;\n"+optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
 		ranksJob+" is Lanczos against SLEPc under Open MPI")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")
 	f.BoolVar(&h.small, "small", false, "try the harness out: generated inputs at 1/50 of their size, and one short round")

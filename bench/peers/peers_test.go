@@ -196,7 +196,7 @@ func TestTableShowsLossesAndMeans(t *testing.T) {
 
 func TestBadFlags(t *testing.T) {
 	for args, want := range map[string]string{
-		"-jobs products":             `"products"; choose from detect,`,
+		"-jobs products":             `"products"; choose from between,`,
 		"-jobs read -workloads ucla": `"ucla"; choose from skew1m`,
 		"-rounds 0":                  "-rounds is 0",
 		"-plot ratios.gif":           ".svg or .png",

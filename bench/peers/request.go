@@ -28,6 +28,9 @@ import (
 //	lanczos    rowptr, col          eigenvalues by falling magnitude, then each vector
 //	ranks      rowptr, col          the same, from rank 0 of several
 //	smallest   rowptr, col, val     eigenvalues in rising order, then each vector
+//	between    rowptr, col, val     the same
+//	general    rowptr, col, val     complex eigenvalues, then each complex vector
+//	hermitian  rowptr, col, val     the same; val is complex too
 //	svd        rowptr, col, val, x  singular values in falling order, then each u and its v
 //	factor     rowptr, col, val, x  A⁻¹·x
 //	modes      rowptr, col, val     eigenvalues in rising order, then each vector, of unit mass
@@ -47,6 +50,7 @@ type request struct {
 	setting
 	k, pairs, steps, stride     int
 	tol, delta, threshold, norm float64
+	lo, hi                      float64 // the ends of an interval
 }
 
 // missingStatus is the exit status of a driver whose library is not installed.
@@ -80,7 +84,7 @@ func (r *request) flags() *flag.FlagSet {
 		f.IntVar(p, name, *p, "")
 	}
 	for name, p := range map[string]*float64{
-		"seconds": &r.seconds, "tol": &r.tol, "delta": &r.delta, "threshold": &r.threshold, "norm": &r.norm,
+		"seconds": &r.seconds, "tol": &r.tol, "delta": &r.delta, "threshold": &r.threshold, "norm": &r.norm, "lo": &r.lo, "hi": &r.hi,
 	} {
 		f.Float64Var(p, name, *p, "")
 	}

@@ -4,14 +4,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/scorekernel/scorekernel/cmd/score/internal/outfile"
 	"github.com/scorekernel/scorekernel/internal/failure"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/score/network"
 )
 
 // A decomposition is what the eigen and svd commands share.
@@ -24,9 +29,15 @@ type decomposition struct {
 	asJSON                 bool
 	start, out, checkpoint vectorFile
 	vectors                vectors
+
+	// The file is a network under some flags.
+	adjacency    bool
+	in           input
+	names        escaper
+	networkFlags *pflag.FlagSet
 }
 
-// values is the result of the svd command, and most of that of eigen.
+// values is most of the result of either.
 type values struct {
 	Values    []float64 `json:"values"`
 	Residuals []float64 `json:"residuals"`
@@ -37,12 +48,12 @@ type values struct {
 	noun string
 }
 
-func (r *values) print(s sheet) {
-	s.printf("number", "%22s %10s %10s", r.noun, "residual", "bound")
-	for i, value := range r.Values {
-		s.printf(fmt.Sprint(i+1), "%#22.14g %10.1e %10.1e", value, r.Residuals[i], r.Bounds[i])
-	}
+// line returns the cells of value i.
+func (r *values) line(i int) string {
+	return fmt.Sprintf("%#22.14g %10.1e %10.1e", r.Values[i], r.Residuals[i], r.Bounds[i])
 }
+
+func (r *values) header() string { return fmt.Sprintf("%22s %10s %10s", r.noun, "residual", "bound") }
 
 func (d *decomposition) addFlags(cmd *cobra.Command, vectors string) {
 	d.tol = space.DefaultTol
@@ -57,12 +68,53 @@ func (d *decomposition) addFlags(cmd *cobra.Command, vectors string) {
 	flags.Var(atLeastOne(&d.maxProducts), "max-products", "give up after this many products (default: suited to the matrix)")
 }
 
+// addNetworkFlags comes last, so that the help can speak of the flags from --weighted on.
+func (d *decomposition) addNetworkFlags(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&d.adjacency, "adjacency", false, "take the adjacency matrix of a network")
+	d.networkFlags = pflag.NewFlagSet("network", pflag.ContinueOnError)
+	d.networkFlags.SortFlags = false
+	d.in.addFlags(d.networkFlags)
+	d.names.addFlag(d.networkFlags)
+	cmd.Flags().AddFlagSet(d.networkFlags)
+}
+
+// prepareInput refuses the flags of a network if the file is none, and then names the remedy.
+func (d *decomposition) prepareInput(path string, isNetwork bool, remedy string) (err error) {
+	d.networkFlags.VisitAll(func(f *pflag.Flag) {
+		if f.Changed && !isNetwork {
+			err = usagef("--%s describes a network, so it needs %s", f.Name, remedy)
+		}
+	})
+	if err == nil {
+		err = d.in.prepare(d.job, path)
+	}
+	d.in.options.Ranks = kernel.Ranks{} // Rank 0 reads alone.
+	return err
+}
+
+// readNetwork returns the matrix that form makes of the network in the file. It names the rows of the
+// vectors if one of the files is a CSV. Otherwise the network need not stay in memory.
+func (d *decomposition) readNetwork(ctx context.Context, form func(*network.Network) *netfile.Matrix, more ...vectorFile) (matrix, error) {
+	f, err := d.in.read(ctx, d.job)
+	if err != nil {
+		return matrix{}, err
+	}
+	d.in.announce(d.job, f)
+	g := f.Network
+	if slices.ContainsFunc(append(more, d.out, d.checkpoint), func(f vectorFile) bool { format, _ := outfile.Suffixes(f.String()); return format == ".csv" }) {
+		d.vectors.name = func(line []byte, i int) []byte { return d.names.appendName(line, g.Name(i)) }
+		d.names.warn(d.job, g)
+	}
+	entries := 2*float64(g.Edges()) + float64(g.Nodes())
+	if err := d.fits("the matrix of the network", 16*float64(g.Nodes()), 4*entries, 8*entries); err != nil {
+		return matrix{}, inFile(d.in.path, err)
+	}
+	return matrix{Matrix: form(g)}, nil
+}
+
 // prepare checks the shared flags, and plans to print r and to write the vectors.
 // They may replace the file of --start, which is read long before.
-func (d *decomposition) prepare(cmd *cobra.Command, r result) error {
-	if err := require(cmd, "count", "the number of "+d.noun+"s"); err != nil {
-		return err
-	}
+func (d *decomposition) prepare(r result) error {
 	if d.basis != 0 && d.basis <= d.k {
 		return usagef("--basis %d must be above -k %d", d.basis, d.k)
 	}
@@ -80,15 +132,15 @@ func (d *decomposition) libraryTol(cmd *cobra.Command) float64 {
 }
 
 // admit checks that m has enough vectors, and returns those of --start,
-// or nil. Each has an entry for each column of m.
-func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matrix) (*mat.Dense, error) {
+// if any. Each has an entry for each column of m.
+func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matrix) (*vectors, error) {
 	if d.k > m.Rows {
 		return nil, inFile(path, fmt.Errorf("-k %d is more than its %s", d.k, counted(m.Rows, "row")))
 	} else if d.k > m.Cols {
 		return nil, inFile(path, fmt.Errorf("-k %d is more than its %s", d.k, counted(m.Cols, "column")))
 	}
-	if d.start.filename == "" {
-		return nil, nil
+	if d.vectors.length = m.Cols; d.start.filename == "" {
+		return new(vectors), nil
 	}
 	defer d.meter("reading", 0).Stop()
 	return d.start.read(ctx, d.job, m.Cols)

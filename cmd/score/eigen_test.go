@@ -133,10 +133,11 @@ func TestVectorsComeBackAndSaveWork(t *testing.T) {
 	for _, name := range []string{"v.csv", "v.mtx", "v.npy", "v.CSV.gz", "v.csv.zst", "v.npy.zst"} {
 		file := vectorFile{filename(filepath.Join(t.TempDir(), name))}
 		cold := solved(t, slices.Concat(problem, []string{"--vectors", file.String()})...)
-		v, err := file.read(t.Context(), newJob(kernel.Ranks{}), n)
+		read, err := file.read(t.Context(), newJob(kernel.Ranks{}), n)
 		if err != nil {
 			t.Fatal(err)
 		}
+		v := read.m
 		for j := range n {
 			want := math.Copysign(math.Sqrt(2.0/n), v.At(0, 1)) * math.Cos(math.Pi*(float64(j)+0.5)/n)
 			if math.Abs(v.At(j, 1)-want) > 1e-6 {

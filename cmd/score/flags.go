@@ -171,3 +171,23 @@ func (j *job) warnIgnored(cmd *cobra.Command, reason string, names ...string) {
 		}
 	}
 }
+
+// An interval is two numbers, the lower first. Either may be infinite.
+type interval struct {
+	lo, hi float64
+	given  bool
+}
+
+func (in *interval) String() string { return when(in.given, "%v,%v", in.lo, in.hi) }
+func (in *interval) Type() string   { return "LO,HI" }
+
+func (in *interval) Set(s string) (err error) {
+	lo, hi, _ := strings.Cut(s, ",")
+	if in.lo, err = strconv.ParseFloat(strings.TrimSpace(lo), 64); err == nil {
+		in.hi, err = strconv.ParseFloat(strings.TrimSpace(hi), 64)
+	}
+	if in.given = true; err != nil || !(in.lo <= in.hi) || math.IsInf(in.lo, 1) || math.IsInf(in.hi, -1) {
+		return errors.New("want two numbers with the lower first, as in 2.5,3.5")
+	}
+	return nil
+}

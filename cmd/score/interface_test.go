@@ -85,7 +85,7 @@ func currentInterface() []string {
 		lines = append(lines, flagsOf(cmd)...)
 	}
 	for name, value := range map[string]any{
-		"detect": report{}, "spectrum": spectrum{}, "eigen": eigenvalues{}, "svd": values{}, "info": description{}, "version": setup{},
+		"detect": report{}, "spectrum": spectrum{}, "eigen": eigenvalues{}, "svd": singularValues{}, "info": description{}, "version": setup{},
 	} {
 		lines = append(lines, fieldsOf(name+" json ", reflect.TypeOf(value))...)
 	}
@@ -125,7 +125,7 @@ func fieldsOf(path string, t reflect.Type) (lines []string) {
 		}
 		for _, f := range reflect.VisibleFields(t) {
 			if !f.Anonymous && f.IsExported() {
-				lines = append(lines, fieldsOf(path+f.Tag.Get("json"), f.Type)...)
+				lines = append(lines, fieldsOf(path+strings.TrimSuffix(f.Tag.Get("json"), ",omitempty"), f.Type)...)
 			}
 		}
 		return lines

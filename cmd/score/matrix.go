@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"os"
 	"slices"
 
@@ -22,51 +25,110 @@ standard input.`
 // in being computed in double precision, and in single or in being printed short.
 const doubleSkew, singleSkew = 1e-14, entries.SingleSkew
 
+// A matrix is complex unless Imag, which belongs to Val, is nil.
+type matrix struct {
+	*netfile.Matrix
+	Imag []float64
+}
+
 // readMatrix reads a matrix, and describes it in the summary under topic.
-func (j *job) readMatrix(ctx context.Context, topic, path string) (m *netfile.Matrix, err error) {
+func (j *job) readMatrix(ctx context.Context, topic, path string, complexToo bool) (m matrix, err error) {
 	meter, o := j.meter("reading", 0), netfile.MatrixOptions{Budget: j.config().Budget}
-	if path == "-" {
-		m, err = o.Read(ctx, os.Stdin, displayName(path))
-	} else {
-		m, err = o.Open(ctx, path)
+	switch {
+	case path == "-" && complexToo:
+		m.Matrix, m.Imag, err = o.ReadComplex(ctx, os.Stdin, displayName(path))
+	case path == "-":
+		m.Matrix, err = o.Read(ctx, os.Stdin, displayName(path))
+	case complexToo:
+		m.Matrix, m.Imag, err = o.OpenComplex(ctx, path)
+	default:
+		m.Matrix, err = o.Open(ctx, path)
 	}
 	if meter.Stop(); err == nil {
-		j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), "nonzero"))
+		j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), when(m.Imag != nil, "complex ")+"nonzero"))
 	}
 	return m, err
 }
 
-// symmetrize makes m exactly symmetric if no entry differs from its mirror image
+// errUnsymmetric marks the refusal of a real matrix that --general would take.
+var errUnsymmetric = errors.New("the matrix is not symmetric")
+
+func (m matrix) checkSquare() error {
+	if m.Rows != m.Cols {
+		return fmt.Errorf("the matrix is %d × %d; only a square one has eigenvalues, but 'score svd' takes any", m.Rows, m.Cols)
+	}
+	return nil
+}
+
+// entry returns stored entry p of m.
+func (m matrix) entry(p int) complex128 {
+	if m.Imag == nil {
+		return complex(m.Val[p], 0)
+	}
+	return complex(m.Val[p], m.Imag[p])
+}
+
+// symmetrize makes a square m exactly symmetric, or Hermitian, if no entry differs from its mirror image
 // by more than tol times the largest, nor by more than rounding beside its own rows,
 // and returns the greatest such share. Otherwise the error names the entry that
 // differs most.
-func symmetrize(m *netfile.Matrix, tol float64) (skew float64, err error) {
-	if m.Rows != m.Cols {
-		return 0, fmt.Errorf("the matrix is %d × %d; only a square one has eigenvalues, but 'score svd' takes any", m.Rows, m.Cols)
-	}
-	largest := floats.Norm(m.Val, math.Inf(1))
-	var value, mirror float64
-	var row, col int
-	unsymmetric, plainly := entries.Unsymmetric(m.RowPtr, m.Val, tol), false
-	for i := range m.Rows {
-		for p := m.RowPtr[i]; p < m.RowPtr[i+1]; p++ {
-			j, x, y := int(m.Col[p]), m.Val[p], 0.0
-			if q, ok := slices.BinarySearch(m.Col[m.RowPtr[j]:m.RowPtr[j+1]], int32(i)); ok {
-				y = m.Val[m.RowPtr[j]+q]
-				m.Val[p], m.Val[m.RowPtr[j]+q] = x+(y-x)/2, x+(y-x)/2
-			} else {
-				m.Val[p] = 0
-			}
-			if plainly = plainly || unsymmetric(i, j, math.Abs(x-y)); math.Abs(x-y) > skew*largest {
-				skew, value, mirror, row, col = math.Abs(x-y)/largest, x, y, i+1, j+1
-			}
+func (m matrix) symmetrize(tol float64) (skew float64, err error) {
+	sizes := m.Val
+	if m.Imag != nil {
+		sizes = make([]float64, len(m.Val))
+		for p := range sizes {
+			sizes[p] = cmplx.Abs(m.entry(p))
 		}
 	}
-	if skew <= tol && !plainly {
-		return skew, nil
+	set := func(p int, x complex128) {
+		if m.Val[p] = real(x); m.Imag != nil {
+			m.Imag[p] = imag(x)
+		}
 	}
-	return skew, fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %v but entry (%d, %d) is %v%s", row, col, value, col, row, mirror,
-		when(skew <= singleSkew && !plainly, "; that looks like rounding, which --tol %.0e accepts", math.Pow(10, math.Floor(math.Log10(skew))+1)))
+	var value, mirror complex128
+	var row, col int
+	largest, unsymmetric, plainly := floats.Norm(sizes, math.Inf(1)), entries.Unsymmetric(m.RowPtr, sizes, tol), false
+	for i := range m.Rows {
+		for p := m.RowPtr[i]; p < m.RowPtr[i+1]; p++ {
+			j, x, y := int(m.Col[p]), m.entry(p), complex128(0)
+			q, mirrored := slices.BinarySearch(m.Col[m.RowPtr[j]:m.RowPtr[j+1]], int32(i))
+			if mirrored {
+				y = m.entry(m.RowPtr[j] + q)
+			}
+			difference := cmplx.Conj(y) - x
+			if difference == 0 {
+				continue
+			} else if set(p, 0); mirrored {
+				set(p, x+difference*0.5)
+				set(m.RowPtr[j]+q, cmplx.Conj(x+difference*0.5))
+			}
+			if size := cmplx.Abs(difference); size > skew*largest {
+				skew, value, mirror, row, col = size/largest, x, y, i+1, j+1
+			}
+			plainly = plainly || unsymmetric(i, j, cmplx.Abs(difference))
+		}
+	}
+	rounding := when(skew <= singleSkew && !plainly, "; that looks like rounding, which --tol %.0e accepts", math.Pow(10, math.Floor(math.Log10(skew))+1))
+	switch {
+	case skew <= tol && !plainly:
+		return skew, nil
+	case m.Imag == nil:
+		return skew, fmt.Errorf("%w: entry (%d, %d) is %v but entry (%d, %d) is %v%s", errUnsymmetric, row, col, real(value), col, row, real(mirror), rounding)
+	}
+	return skew, fmt.Errorf("the matrix is complex but not Hermitian: entry (%d, %d) is %v, %s%s", row, col, value,
+		cmp.Or(when(row == col, "which is not real"), fmt.Sprintf("and entry (%d, %d) is %v, not its conjugate", col, row, mirror)),
+		cmp.Or(rounding, "; use a solver for general complex matrices, such as SciPy's eigs or SLEPc"))
+}
+
+// adjacency returns the weights of g, with an entry (i, j) for an arc from i to j if it has kept them.
+func adjacency(g *network.Network) *netfile.Matrix {
+	rowPtr, col, weight := g.Arcs()
+	if rowPtr == nil {
+		rowPtr, col, weight = g.CSR()
+	}
+	m := &netfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes(), RowPtr: rowPtr, Col: col, Val: slices.Repeat([]float64{1}, len(col))}
+	copy(m.Val, weight)
+	return m
 }
 
 // laplacian returns D − A for the degrees D and the weights A of g. Normalized, it

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,6 +19,7 @@ import (
 type expected struct {
 	Arguments []string
 	Values    []float64
+	Imag      []float64
 	Tolerance float64
 	Products  int `json:"products_at_most"`
 }
@@ -68,9 +70,6 @@ func (c expected) check(t *testing.T, args ...string) eigenvalues {
 func TestStiffProblems(t *testing.T) {
 	count := 0
 	for name, c := range expectations(t, "stiff") {
-		if slices.Contains(c.Arguments, "--between") {
-			continue
-		}
 		count++
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -80,20 +79,20 @@ func TestStiffProblems(t *testing.T) {
 				t.Errorf("shift-invert is %s", r.Complete)
 			}
 			// No method without an exact factor resolves a condition number of 10¹⁵.
-			if !slices.Contains(args, "--near") && name != "fine_beam" && !testing.Short() {
+			if !slices.Contains(args, "--near") && !slices.Contains(args, "--between") && name != "fine_beam" && !testing.Short() {
 				c.check(t, append(args, "--method", "lobpcg")...)
 				c.check(t, append(args, "--method", "lanczos")...)
 			}
 		})
 	}
-	if count < 13 {
+	if count < 14 {
 		t.Errorf("only %d problems", count)
 	}
 }
 
 func TestReportedSolverCases(t *testing.T) {
 	cases := expectations(t, "reported")
-	for _, name := range []string{"center_time_column", "lobpcg_overlap", "negative_pencil_largest"} {
+	for _, name := range []string{"center_time_column", "lobpcg_overlap", "negative_pencil_largest", "buckling"} {
 		cases[name].check(t, cases[name].Arguments...)
 	}
 }
@@ -103,4 +102,31 @@ func TestLargestOfANegativePencil(t *testing.T) {
 	args := []string{"eigen", dataset.Path(t, "applied", "rail_79841_A.mtx.gz"), "--mass", dataset.Path(t, "applied", "rail_79841_E.mtx.gz"), "-k", "6"}
 	near := solved(t, append(args, "--near", "0")...)
 	expected{Values: near.Values, Products: 2 * near.Products}.check(t, append(args, "--which", "largest")...)
+}
+
+func TestUnsymmetricAndHermitianProblems(t *testing.T) {
+	cases := expectations(t, "general")
+	for name, c := range cases {
+		r := solved(t, append([]string{"eigen"}, c.Arguments...)...)
+		if len(r.Values) != len(c.Values) || len(r.Imag) != len(c.Imag) || r.Complete == "unchecked" {
+			t.Fatalf("%s: %+v, want %v", name, r, c.Values)
+		}
+		for i, value := range r.Values {
+			miss := math.Abs(value - c.Values[i])
+			if c.Imag != nil {
+				miss = math.Hypot(miss, r.Imag[i]-c.Imag[i])
+			}
+			// The expected values have rounding errors of their own.
+			if miss > r.Bounds[i]+1e-11 || r.Bounds[i] > c.Tolerance*math.Abs(value) {
+				t.Errorf("%s: value %d is off by %.1e, and claims %.1e", name, i, miss, r.Bounds[i])
+			}
+		}
+	}
+	if len(cases) < 8 {
+		t.Errorf("only %d problems", len(cases))
+	}
+	status, stderr := runOn(t, 1, "eigen", dataset.Path(t, "applied", "gun_250.mtx.gz"), "-k", "3")
+	if status != exitFailed || !strings.Contains(stderr, "not Hermitian") || !strings.Contains(stderr, "SciPy's eigs") {
+		t.Errorf("a complex symmetric matrix: exit status %d\n%s", status, stderr)
+	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -16,7 +18,11 @@ import (
 
 // vectors is a dense result with a vector in each column.
 type vectors struct {
-	m *mat.Dense
+	m *mat.Dense // nil if there is no vector
+	// length is that of a vector, in case there is none.
+	length int
+	// complex says that m has two columns for each vector: its real and its imaginary part.
+	complex bool
 	// column heads the columns of a CSV file, as in vector_1.
 	column string
 	// name, if not nil, appends the CSV cell that names row i.
@@ -25,6 +31,9 @@ type vectors struct {
 
 // nameColumn heads the names of the rows.
 const nameColumn = "node"
+
+// imaginarySuffix ends the header of a column of imaginary parts.
+const imaginarySuffix = "_im"
 
 // unconverged is the column of a checkpoint. Formats without one have it in a comment.
 const unconverged = "unconverged"
@@ -60,14 +69,40 @@ func lines(w io.Writer, head string, n int, line func(text []byte, i int) []byte
 	return err
 }
 
+// dims returns the length and the number of the vectors.
+func (v *vectors) dims() (rows, count int) {
+	if v.m == nil {
+		return v.length, 0
+	} else if rows, count = v.m.Dims(); v.complex {
+		count /= 2
+	}
+	return rows, count
+}
+
+// sideBySide returns complex vectors as the m of vectors, or nil if there are none.
+func sideBySide(z *mat.CDense) *mat.Dense {
+	if z == nil || z.IsEmpty() {
+		return nil
+	}
+	raw := z.RawCMatrix()
+	return mat.NewDense(raw.Rows, 2*raw.Cols, unsafe.Slice((*float64)(unsafe.Pointer(&raw.Data[0])), 2*len(raw.Data)))
+}
+
 func (v *vectors) writeCSV(w io.Writer) error {
-	rows, cols := v.m.Dims()
+	rows, cols := v.dims()
+	if cols == 0 {
+		return nil
+	}
 	var head []string
 	if v.name != nil {
 		head = append(head, nameColumn)
 	}
 	for j := range cols {
-		head = append(head, fmt.Sprint(v.column, "_", j+1))
+		if name := fmt.Sprint(v.column, "_", j+1); v.complex {
+			head = append(head, name+"_re", name+imaginarySuffix)
+		} else {
+			head = append(head, name)
+		}
 	}
 	return lines(w, strings.Join(head, ",")+"\n", rows, func(text []byte, i int) []byte {
 		if v.name != nil {
@@ -82,10 +117,14 @@ func (v *vectors) writeCSV(w io.Writer) error {
 
 // writeMatrixMarket writes the array format, which runs down the columns.
 func (v *vectors) writeMatrixMarket(w io.Writer) error {
-	rows, cols := v.m.Dims()
-	head := "%%MatrixMarket matrix array real general\n" + when(v.column == unconverged, "%% %s\n", unconverged) + fmt.Sprintln(rows, cols)
+	rows, cols := v.dims()
+	head := "%%MatrixMarket matrix array " + cmp.Or(when(v.complex, "complex"), "real") + " general\n" + when(v.column == unconverged, "%% %s\n", unconverged) + fmt.Sprintln(rows, cols)
 	return lines(w, head, rows*cols, func(text []byte, i int) []byte {
-		return append(strconv.AppendFloat(text, v.m.At(i%rows, i/rows), 'g', -1, 64), '\n')
+		j := i / rows
+		if v.complex {
+			text, j = append(strconv.AppendFloat(text, v.m.At(i%rows, 2*j), 'g', -1, 64), ' '), 2*j+1
+		}
+		return append(strconv.AppendFloat(text, v.m.At(i%rows, j), 'g', -1, 64), '\n')
 	})
 }
 
@@ -94,10 +133,10 @@ func (v *vectors) writeMatrixMarket(w io.Writer) error {
 func (v *vectors) writeNumPy(w io.Writer) error {
 	const magic, start = "\x93NUMPY\x01\x00", 128
 	const length = start - len(magic) - 2
-	rows, cols := v.m.Dims()
+	rows, cols := v.dims()
 	head := fmt.Appendf(binary.LittleEndian.AppendUint16([]byte(magic), uint16(length)), "%-*s\n", length-1,
-		fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }%s", rows, cols, when(v.column == unconverged, " # %s", unconverged)))
-	return lines(w, string(head), rows, func(data []byte, i int) []byte {
+		fmt.Sprintf("{'descr': '<%s', 'fortran_order': False, 'shape': (%d, %d), }%s", cmp.Or(when(v.complex, "c16"), "f8"), rows, cols, when(v.column == unconverged, " # %s", unconverged)))
+	return lines(w, string(head), rows*min(cols, 1), func(data []byte, i int) []byte {
 		for _, x := range v.m.RawRowView(i) {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
 		}

@@ -7,6 +7,9 @@ import "errors"
 // ErrRounding marks a failure to converge that more work would not mend.
 var ErrRounding = errors.New("rounding")
 
+// ErrBuckling marks the refusal of a mass matrix that a request near a shift might accept.
+var ErrBuckling = errors.New("buckling")
+
 // An Error reads "Package: Err; Advice". Package or Advice may be empty.
 type Error struct {
 	Package string

@@ -1,6 +1,7 @@
-// Package eigen finds a few eigenpairs of a symmetric matrix or of A·x = λ·B·x, or
-// singular triplets of any matrix. It takes a kernel.Sparse, a gonum matrix through
-// [FromMatrix], or a function through [FromFunc].
+// Package eigen finds a few eigenpairs of a symmetric or Hermitian matrix or of
+// A·x = λ·B·x, or all those [Between] two values. [General] takes a real matrix that is
+// not symmetric, and [SVD] one of any shape. They take a kernel.Sparse, a gonum matrix
+// through [FromMatrix] or [FromCMatrix], or a function through [FromFunc].
 //
 // Plain Lanczos suits the largest eigenvalues. The smallest usually crowd
 // together, so they call for shift-invert if the matrix has a sparse factor, as
@@ -40,14 +41,15 @@ const (
 	Lanczos                   // lanczos.Solve
 	ShiftInvert               // lanczos.ShiftInvert, on a sparse factor
 	LOBPCG                    // a preconditioned block iteration
+	Arnoldi                   // what General uses without a shift
 )
 
-// String returns "auto", "lanczos", "shift-invert" or "lobpcg".
+// String returns "auto", "lanczos", "shift-invert", "lobpcg" or "arnoldi".
 func (m Method) String() string {
-	if m < Auto || m > LOBPCG {
+	if m < Auto || m > Arnoldi {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
-	return [...]string{"auto", "lanczos", "shift-invert", "lobpcg"}[m]
+	return [...]string{"auto", "lanczos", "shift-invert", "lobpcg", "arnoldi"}[m]
 }
 
 // Options adjusts Solve. A field left zero takes its default.
@@ -61,6 +63,9 @@ type Options struct {
 	// Mass, if not nil, is the positive semidefinite B of A·x = λ·B·x. The vectors
 	// and residuals are then as lanczos.Options.Mass says. If it is singular, the
 	// finite eigenvalues can be found, near a shift or at an end that is finite.
+	//
+	// In buckling B is indefinite, and A positive definite instead. The values near a
+	// shift, such as 0, or in an interval can then be found, and vᵀAv = 1.
 	Mass kernel.Operator
 
 	// Method, if not Auto, is the only one tried. Near needs ShiftInvert, and
@@ -120,6 +125,10 @@ type Result struct {
 	Method Method
 	// Gap answers Options.MinGap.
 	Gap float64
+	// ComplexVectors takes the place of Vectors for a complex matrix, and under General.
+	ComplexVectors *mat.CDense
+	// Imag has the imaginary parts of the values under General, and is otherwise nil.
+	Imag []float64
 }
 
 // Solve returns k eigenpairs of the symmetric operator a, where 1 ≤ k ≤ n. It
@@ -159,11 +168,17 @@ func Prepare(a kernel.Operator, o Options) (*Problem, error) {
 	if err != nil {
 		return nil, failure.In("eigen", err)
 	}
-	pencil, err := strategy.NewPencil(e, a, o.Mass)
+	a, mass, paired, err := realForms(a, o.Mass, o.Kernel)
 	if err != nil {
 		return nil, failure.In("eigen", err)
 	}
-	return &Problem{censusHandle: census.NewHandle(iteration.Census{A: pencil.A}), turn: make(chan struct{}, 1), p: strategy.NewProblem(pencil), mass: o.Mass, config: o.Kernel}, nil
+	pencil, err := strategy.NewPencil(e, a, mass)
+	if err != nil {
+		return nil, failure.In("eigen", err)
+	}
+	p := strategy.NewProblem(pencil)
+	p.Paired = paired
+	return &Problem{censusHandle: census.NewHandle(iteration.Census{A: pencil.A}), turn: make(chan struct{}, 1), p: p, mass: o.Mass, config: o.Kernel}, nil
 }
 
 // Solve is the function [Solve] on the prepared problem. o.Mass and o.Kernel must
@@ -183,18 +198,36 @@ func (p *Problem) Solve(ctx context.Context, k int, o Options) (*Result, error) 
 	case <-done:
 		return nil, failure.In("eigen", ctx.Err())
 	}
-	s := &strategy.Solver{Options: strategy.Options{Near: o.Near, Shift: o.Shift, Method: strategy.Method(o.Method), Precondition: o.Precondition, MaxBytes: o.MaxBytes}}
-	m := &request.Meter{Ctx: ctx, Budget: o.MaxMatVecs}
-	if o.Progress != nil {
-		m.Observer = func() { o.Progress(Progress{Method(s.Current), s.Stage, m.Used, m.Converged, m.Wanted}) }
-	}
+	r, _, err := p.solve(ctx, k, o, strategy.Options{Near: o.Near, Shift: o.Shift, Precondition: o.Precondition})
+	return r, err
+}
+
+// solve also returns the count of an interval.
+func (p *Problem) solve(ctx context.Context, k int, o Options, wanted strategy.Options) (*Result, int, error) {
+	wanted.Method, wanted.MaxBytes = strategy.Method(o.Method), o.MaxBytes
+	s := &strategy.Solver{Options: wanted}
+	m := meter(ctx, o.MaxMatVecs, o.Progress, &s.Status)
 	q := &request.Request{K: k, Which: request.Which(o.Which), Tol: o.Tol, Basis: o.Basis, Guess: o.Guess, Seed: o.Seed, MinGap: o.MinGap, Meter: m}
 	r, err := space.Run(ctx, p.p.A.S, func() (*verdict.Report, error) { return s.Solve(p.p, q) })
 	if err != nil {
-		return nil, failure.In("eigen", err)
+		return nil, 0, failure.In("eigen", err)
 	}
-	if err = r.Err(m.Used); err != nil {
+	result, err := newResult(r, m.Used, s.Current)
+	return result, r.Count, err
+}
+
+func meter(ctx context.Context, budget int, progress func(Progress), s *strategy.Status) *request.Meter {
+	m := &request.Meter{Ctx: ctx, Budget: budget}
+	if progress != nil {
+		m.Observer = func() { progress(Progress{Method(s.Current), s.Stage, m.Used, m.Converged, m.Wanted}) }
+	}
+	return m
+}
+
+func newResult(r *verdict.Report, products int, by strategy.Method) (*Result, error) {
+	err := r.Err(products)
+	if err != nil {
 		err = failure.In("eigen", err)
 	}
-	return &Result{r.Values, r.Vectors, r.Residuals, r.Bounds, Completeness(r.Complete), r.Converged, m.Used, Method(s.Current), r.Gap}, err
+	return &Result{r.Values, r.Vectors, r.Residuals, r.Bounds, Completeness(r.Complete), r.Converged, products, Method(by), r.Gap, r.Complex, r.Imag}, err
 }

@@ -56,6 +56,14 @@ func judge(t *testing.T, name string, a kernel.Operator, k int, o eigen.Options,
 	if floats.Distance(r.Values, want[:k], math.Inf(1)) > 1e-8*norm {
 		t.Fatalf("%s by %v:\n got %v\nwant %v", name, r.Method, r.Values, want[:k])
 	}
+	judgePairs(t, name, a, r, o.Mass, o.Mass, want, norm)
+	return r
+}
+
+// judgePairs checks the bounds, the residuals, and that the vectors are orthonormal in a metric.
+func judgePairs(t *testing.T, name string, a kernel.Operator, r *eigen.Result, mass, metric kernel.Operator, want []float64, norm float64) {
+	t.Helper()
+	n, _ := a.Dims()
 	av := make([]float64, n)
 	for j, value := range r.Values {
 		if !(math.Abs(value-want[j]) <= r.Bounds[j]+1e-13*norm) || r.Complete == eigen.Unchecked {
@@ -63,20 +71,22 @@ func judge(t *testing.T, name string, a kernel.Operator, k int, o eigen.Options,
 		}
 		v := mat.Col(nil, j, r.Vectors)
 		bv := slices.Clone(v)
-		if a.Apply(av, v); o.Mass != nil {
-			o.Mass.Apply(bv, v)
+		if a.Apply(av, v); mass != nil {
+			mass.Apply(bv, v)
 		}
 		floats.AddScaled(av, -value, bv)
 		if residual := floats.Norm(av, 2); !(residual <= 1e-9*norm) || math.Abs(residual-r.Residuals[j]) > 1e-12*norm {
 			t.Fatalf("%s by %v: pair %d has residual %.1e, and claims %.1e", name, r.Method, j, residual, r.Residuals[j])
 		}
 		var products mat.VecDense
+		if metric != nil {
+			metric.Apply(bv, v)
+		}
 		products.MulVec(r.Vectors.T(), mat.NewVecDense(n, bv))
 		if products.SetVec(j, products.AtVec(j)-1); !(products.Norm(2) < 1e-9) {
 			t.Fatalf("%s by %v: vector %d is %.1e from orthonormal", name, r.Method, j, products.Norm(2))
 		}
 	}
-	return r
 }
 
 func TestAgainstTheDenseSolver(t *testing.T) {

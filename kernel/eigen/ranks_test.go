@@ -54,7 +54,7 @@ func judgeAcross(t *testing.T, name string, r kerneltest.Rank, a kernel.Operator
 
 func TestAnyProblemAcrossRanks(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
-	for trial := range 120 {
+	for trial := range *cases {
 		n := 1 + random.IntN(150)
 		m, cuts := samples.Any(random, n), []int{0, n}
 		for range []int{1, 2, 6}[trial%3] {

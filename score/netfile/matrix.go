@@ -42,30 +42,49 @@ type MatrixOptions struct {
 
 // Read is [ReadMatrix] with these options.
 func (o MatrixOptions) Read(ctx context.Context, r io.Reader, name string) (*Matrix, error) {
-	m, err := o.read(ctx, origin{r, name, nil})
+	m, _, err := o.read(ctx, origin{r, name, nil}, false)
 	return m, text.In(name, err)
 }
 
 // Open is [OpenMatrix] with these options.
 func (o MatrixOptions) Open(ctx context.Context, path string) (m *Matrix, err error) {
-	err = withFile(path, func(from origin) error {
-		m, err = o.read(ctx, from)
-		return err
-	})
-	return m, text.In(path, err)
+	m, _, err = o.open(ctx, path, false)
+	return m, err
 }
 
-func (o MatrixOptions) read(ctx context.Context, from origin) (*Matrix, error) {
+// ReadComplex is Read for a matrix that may be complex, as it can be in any of the formats but a
+// table or sheet. It also returns the imaginary parts that belong to Val, or nil if all are 0.
+func (o MatrixOptions) ReadComplex(ctx context.Context, r io.Reader, name string) (m *Matrix, imag []float64, err error) {
+	m, imag, err = o.read(ctx, origin{r, name, nil}, true)
+	return m, imag, text.In(name, err)
+}
+
+// OpenComplex is ReadComplex for the file at path.
+func (o MatrixOptions) OpenComplex(ctx context.Context, path string) (m *Matrix, imag []float64, err error) {
+	return o.open(ctx, path, true)
+}
+
+func (o MatrixOptions) open(ctx context.Context, path string, complexToo bool) (m *Matrix, imag []float64, err error) {
+	err = withFile(path, func(from origin) error {
+		m, imag, err = o.read(ctx, from, complexToo)
+		return err
+	})
+	return m, imag, text.In(path, err)
+}
+
+func (o MatrixOptions) read(ctx context.Context, from origin, complexToo bool) (m *Matrix, imag []float64, err error) {
 	in := Options{Weighted: true, Budget: o.Budget}.input(ctx)
 	defer in.Memory.Account.Close()
-	in.Matrix = true
-	err := from.read(in, nil)
+	in.Matrix, in.Complex = true, complexToo
+	if err := from.read(in, nil); err != nil {
+		return nil, nil, err
+	}
+	m = new(Matrix)
+	if m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, err = in.CSR(); err == nil {
+		m.Col, m.Val, imag, err = in.Parts(m.RowPtr, m.Col, m.Val)
+	}
 	if err != nil {
-		return nil, err
+		return nil, nil, in.Memory.Explain(err)
 	}
-	var m Matrix
-	if m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, err = in.CSR(); err != nil {
-		return nil, in.Memory.Explain(err)
-	}
-	return &m, nil
+	return m, imag, nil
 }

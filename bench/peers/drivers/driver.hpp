@@ -81,7 +81,7 @@ class Request {
 
   // values reads val, or gives so many ones if the job has no values.
   std::vector<double> values(size_t ones) const {
-    return text("job") == "valued" ? array<double>("val") : std::vector<double>(ones, 1);
+    return text("job") != "product" ? array<double>("val") : std::vector<double>(ones, 1);
   }
 
  private:

@@ -1,4 +1,7 @@
-// The sparse product in Eigen, and Spectra's Lanczos solver on top of it.
+// The sparse product in Eigen, and Spectra's solvers on top of it.
+#include <Spectra/GenEigsRealShiftSolver.h>
+#include <Spectra/GenEigsSolver.h>
+#include <Spectra/MatOp/SparseGenRealShiftSolve.h>
 #include <Spectra/SymEigsSolver.h>
 #include <Spectra/Util/Version.h>
 
@@ -54,6 +57,10 @@ static Vector laplacian(const Pattern& p, double delta) {
   return val;
 }
 
+static std::string spectra() {
+  return "Spectra " + version(SPECTRA_MAJOR_VERSION, SPECTRA_MINOR_VERSION, SPECTRA_PATCH_VERSION) + " on Eigen's OpenMP product";
+}
+
 static void lanczos(const Request& r) {
   const Pattern p(r);
   constexpr auto order = Spectra::SortRule::LargestMagn;
@@ -61,9 +68,7 @@ static void lanczos(const Request& r) {
   Vector values;
   Eigen::MatrixXd vectors;
   long products = 0;
-  const auto about = "Spectra " + version(SPECTRA_MAJOR_VERSION, SPECTRA_MINOR_VERSION, SPECTRA_PATCH_VERSION) +
-                     " on Eigen's OpenMP product";
-  const auto seconds = r.repeat(about, [&] {
+  const auto seconds = r.repeat(spectra(), [&] {
     const Vector val = laplacian(p, r.number("delta"));
     Operator op{p.with(val.data())};
     Spectra::SymEigsSolver<Operator> solver(op, r.integer("pairs"), r.integer("basis"));
@@ -79,9 +84,41 @@ static void lanczos(const Request& r) {
   r.reply(answer, seconds, products);
 }
 
+// general runs Arnoldi on the matrix, or for the job general-near on the inverse from Eigen's LU.
+static void general(const Request& r) {
+  const Pattern p(r);
+  const auto val = r.values(0);
+  const int pairs = r.integer("pairs");
+  Eigen::VectorXcd values;
+  Eigen::MatrixXcd vectors;
+  long products = 0;
+  const auto solve = [&](auto&& solver) {
+    solver.init();
+    solver.compute(Spectra::SortRule::LargestMagn, 100000, r.number("tol"));
+    if (solver.info() != Spectra::CompInfo::Successful) throw std::runtime_error("Spectra did not converge");
+    values = solver.eigenvalues();
+    vectors = solver.eigenvectors();
+    products = solver.num_operations();
+  };
+  const auto seconds = r.repeat(spectra(), [&] {
+    Operator op{p.with(val.data())};
+    if (r.text("job") == "general") return solve(Spectra::GenEigsSolver<Operator>(op, pairs, r.integer("basis")));
+    using Inverse = Spectra::SparseGenRealShiftSolve<double>;
+    const Eigen::SparseMatrix<double> columns = op.a;
+    Inverse inverse(columns);
+    solve(Spectra::GenEigsRealShiftSolver<Inverse>(inverse, pairs, r.integer("basis"), 0));
+  });
+  const auto* first = reinterpret_cast<const double*>(values.data());
+  const auto* rest = reinterpret_cast<const double*>(vectors.data());
+  std::vector<double> answer(first, first + 2 * pairs);
+  answer.insert(answer.end(), rest, rest + 2 * pairs * p.n);
+  r.reply(answer, seconds, products);
+}
+
 int main(int argc, char** argv) {
   return serve(argc, argv, [](const Request& r) {
     Eigen::setNbThreads(r.integer("threads"));
-    (r.text("job") == "lanczos" ? lanczos : product)(r);
+    const auto& job = r.text("job");
+    (job == "lanczos" ? lanczos : job.rfind("general", 0) == 0 ? general : product)(r);
   });
 }

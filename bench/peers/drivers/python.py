@@ -61,8 +61,9 @@ def array(r: Request, name: str, dtype: str = "float64") -> Array:
 
 def matrix(r: Request) -> Any:
     rowptr, col = array(r, "rowptr", "int64"), array(r, "col", "int32")
-    valued = r.job in ("valued", "smallest", "svd", "factor", "modes")
-    val = array(r, "val") if valued else np.ones(len(col))
+    kind = "complex128" if r.job.startswith("hermitian") else "float64"
+    pattern = r.job in ("product", "lanczos", "ranks", "detect")
+    val = np.ones(len(col)) if pattern else array(r, "val", kind)
     shape = len(rowptr) - 1, len(array(r, "x"))
     return sparse.csr_matrix((val, col, rowptr), shape=shape)
 
@@ -214,7 +215,10 @@ def modes_eigsh(r: Request) -> Job:
 
 
 def modes_slepc(r: Request) -> Job:
-    """Run Krylov-Schur on the inverse, from MUMPS's Cholesky factor."""
+    """Run Krylov-Schur on the inverse, from MUMPS's Cholesky factor.
+
+    The job between takes spectrum slicing.
+    """
     slepc, petsc = need("slepc4py.SLEPc"), need("petsc4py.PETSc")
     if not petsc.Sys.hasExternalPackage("mumps"):
         missing("PETSc was built without MUMPS")
@@ -224,7 +228,8 @@ def modes_slepc(r: Request) -> Job:
             return None
         csr = m.indptr, m.indices, m.data
         converted = petsc.Mat().createAIJ(m.shape, csr=csr)
-        converted.setOption(petsc.Mat.Option.SPD, True)
+        converted.setOption(petsc.Mat.Option.SYMMETRIC, True)
+        converted.setOption(petsc.Mat.Option.SPD, r.job == "modes")
         return converted
 
     a, mass = convert(matrix(r)), convert(mass_matrix(r))
@@ -234,10 +239,18 @@ def modes_slepc(r: Request) -> Job:
         eps = slepc.EPS().create()
         eps.setOperators(a, mass)
         eps.setProblemType(kinds.HEP if mass is None else kinds.GHEP)
-        eps.setDimensions(r.pairs, r.basis)
         eps.setTolerances(r.tol)
-        eps.setTarget(0)
-        eps.setWhichEigenpairs(slepc.EPS.Which.TARGET_MAGNITUDE)
+        if r.job == "between":
+            eps.setInterval(r.lo, r.hi)
+            eps.setWhichEigenpairs(slepc.EPS.Which.ALL)
+            eps.setKrylovSchurDimensions(r.basis // 2, r.basis)
+            options = petsc.Options()
+            options["st_mat_mumps_icntl_13"] = 1  # for the inertia
+            options["st_mat_mumps_icntl_14"] = 100  # room for pivots
+        else:
+            eps.setDimensions(r.pairs, r.basis)
+            eps.setTarget(0)
+            eps.setWhichEigenpairs(slepc.EPS.Which.TARGET_MAGNITUDE)
         st = eps.getST()
         st.setType("sinvert")
         ksp = st.getKSP()
@@ -256,6 +269,28 @@ def modes_slepc(r: Request) -> Job:
         return values, rows.T
 
     return Job(run, rising)
+
+
+def complex_pairs(r: Request) -> Job:
+    """Run eigs, as eigsh does too for a complex matrix.
+
+    The pairs near 0 take a factor that is ordered for a symmetric pattern.
+    """
+    a = matrix(r)
+    start = np.random.default_rng(1).standard_normal(a.shape[0])
+
+    def run() -> Any:
+        shift = {}
+        if "-" in r.job:
+            lu = linalg.splu(
+                a.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01,
+                options={"SymmetricMode": True})
+            shift = {"sigma": 0, "OPinv": linalg.LinearOperator(
+                a.shape, lu.solve, dtype=a.dtype)}
+        return linalg.eigs(a, r.pairs, ncv=r.basis, tol=r.tol, maxiter=10**6,
+                           v0=start.astype(a.dtype), **shift)
+
+    return Job(run, lambda p: np.append(p[0], p[1].T).view("float64"))
 
 
 def leading_slepc(r: Request) -> Job:
@@ -412,6 +447,11 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("metis", "modes"): modes_eigsh,
     ("slepc", "modes"): modes_slepc,
     ("slepc", "ranks"): leading_slepc,
+    ("slepc", "between"): modes_slepc,
+    ("scipy", "general"): complex_pairs,
+    ("scipy", "general-near"): complex_pairs,
+    ("scipy", "hermitian"): complex_pairs,
+    ("scipy", "hermitian-smallest"): complex_pairs,
     ("sklearn", "lloyd"): lloyd,
     ("elkan", "lloyd"): lloyd,
     ("sklearn", "distances"): distances,
@@ -448,7 +488,7 @@ def parse() -> Request:
         parser.add_argument("--" + name, required=True)
     for name in "threads", "k", "pairs", "basis", "steps", "stride":
         parser.add_argument("--" + name, type=int)
-    for name in "seconds", "tol", "delta", "threshold", "norm":
+    for name in "seconds", "tol", "delta", "threshold", "norm", "lo", "hi":
         parser.add_argument("--" + name, type=float)
     return parser.parse_args()
 

@@ -85,6 +85,7 @@ func (l *Lanczos) runFilter(t *transform.Filtered) error {
 	size, reserve, slack := min(l.plan.top, b.V.Count-2), r.Wanted+2*mostDegree, b.Slack
 	z := newLanczos(t, b, f.monitor.sums, plan{n: b.Dim, vectors: size, most: size, top: size, limit: size, stepWork: t.A.Cost(1, false)}, r, l.which, l.demand)
 	z.demand = func([]float64, float64, bool) (int, bool) { return r.Wanted, false }
+	z.halved = l.halved
 	r.Budget -= reserve
 	z.f.reserve(0)
 	err := z.f.begin(1)

@@ -32,9 +32,11 @@ type Lanczos struct {
 	memory *memory.Account
 	paid   int // vectors of the basis that it holds
 
-	pairs []ritz  // of the last test, most wanted first
-	round int     // of locking
-	least float64 // smaller values need no more accuracy than this one does
+	pairs  []ritz        // of the last test, most wanted first
+	round  int           // of locking
+	turned backend.Panel // two vectors times i
+	halved bool          // multiplying by i will give the other pairs
+	least  float64       // smaller values need no more accuracy than this one does
 }
 
 // NewLanczos returns the iteration on t, for vectors that a can multiply.
@@ -64,6 +66,9 @@ func NewLanczos(t transform.Transformation, a *operator.Operator, m basis.Metric
 // LanczosArrays returns the least memory of NewLanczos, with that of the verdict.
 func LanczosArrays(a *operator.Operator, m basis.Metric, r *request.Request) []float64 {
 	more := r.Held
+	if r.Paired {
+		more += 2
+	}
 	if m.B != nil {
 		more += 5 // for products and solves with it
 	}
@@ -113,11 +118,21 @@ const (
 )
 
 // Next implements Iteration.
-func (l *Lanczos) Next(lead *Lead) (c *Candidates, err error) {
+func (l *Lanczos) Next(lead *Lead) (*Candidates, error) {
+	if l.r.Paired {
+		return l.nextPaired(lead)
+	}
+	return l.next(lead)
+}
+
+func (l *Lanczos) next(lead *Lead) (c *Candidates, err error) {
 	f, end := l.f, dominated
 	var watch Watch
 	if lead == nil {
 		err = start(f, &l.plan, l.r)
+		if l.halved = l.r.Paired && f.width == 1 && l.plan.top < l.plan.n; l.halved {
+			l.r.Wanted = (l.r.K + 1) / 2
+		}
 	} else {
 		watch, err = lead.Watch, f.begin(1)
 	}
@@ -138,7 +153,12 @@ func (l *Lanczos) Next(lead *Lead) (c *Candidates, err error) {
 		Exhausted: end == exhausted, Dismissed: end == dismissed, Whole: f.size == f.b.Dim, Invariant: f.shortest <= l.tie(f.peak),
 	}
 	keep := slices.Clone(l.wanted())
-	purify := !c.Exhausted && l.traits.Purifies != nil && slices.ContainsFunc(keep, func(p ritz) bool { return !p.locked && l.traits.Purifies(p.value) })
+	purifies := func(p ritz) bool { return !p.locked && l.traits.Purifies(p.value) }
+	if c.Exhausted || l.traits.Purifies == nil || !slices.ContainsFunc(keep, purifies) {
+		purifies = nil
+	} else if l.r.Strict {
+		purifies = everyPair
+	}
 	for _, p := range l.pairs[len(keep):] {
 		if l.isDeflated(p) {
 			keep = append(keep, p)
@@ -146,7 +166,7 @@ func (l *Lanczos) Next(lead *Lead) (c *Candidates, err error) {
 			c.Others = append(c.Others, p.value)
 		}
 	}
-	err = f.lock(keep, purify, l.r.Strict)
+	err = f.lock(keep, purifies, l.r.Strict)
 	c.Values, c.Spare = valuesOf(keep, true), f.locked
 	return c, err
 }
@@ -160,6 +180,8 @@ func (l *Lanczos) converge(goal float64, watch Watch) (_ outcome, err error) {
 		if f.size < f.b.Dim && (f.size < r.K || !r.Spent()) {
 			if err := f.extend(); err != nil {
 				return 0, err
+			} else if l.halved {
+				l.shedPartners()
 			}
 		}
 		full, spent := f.size+f.width > l.plan.limit, r.Spent() && f.size >= r.K
@@ -172,6 +194,9 @@ func (l *Lanczos) converge(goal float64, watch Watch) (_ outcome, err error) {
 			return 0, err
 		}
 		request.Sort(l.which, l.pairs, func(p ritz) float64 { return p.value }, l.tie)
+		if l.halved {
+			r.Wanted = l.enoughWithPartners()
+		}
 		left := l.distance(goal)
 		if left <= 0 {
 			if count, _ := l.demand(valuesOf(l.pairs, true), f.peak, f.size == f.b.Dim); count > r.Wanted {

@@ -120,12 +120,14 @@ func (l *Lanczos) deflate() error {
 			keep = append(keep, p)
 		}
 	}
-	if err := l.f.lock(keep, true, l.r.Strict); err != nil {
+	if err := l.f.lock(keep, everyPair, l.r.Strict); err != nil {
 		return err
 	}
 	l.f.norm, l.f.op.Scale = request.Tiny, 0
 	return l.f.beginAtRandom(l.f.width)
 }
+
+func everyPair(ritz) bool { return true }
 
 // isDeflated reports whether p is locked for the sake of the others.
 func (l *Lanczos) isDeflated(p ritz) bool {

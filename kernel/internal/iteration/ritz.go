@@ -123,13 +123,13 @@ func (f *krylov) compress(pairs []ritz) {
 // lock shrinks the decomposition to the given pairs, dominant ones first, and
 // drops their residuals. It leaves no next block.
 //
-// It can purify each new vector. If thorough, it orthogonalises each to the square of
-// the rounding unit, for an operator that magnifies what is left.
-func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
+// It purifies each block of new vectors that has one which purifies picks, unless that is nil.
+// If thorough, it orthogonalises each to the square of the rounding unit, for an operator that magnifies what is left.
+func (f *krylov) lock(pairs []ritz, purifies func(ritz) bool, thorough bool) (err error) {
 	slices.SortStableFunc(pairs, byDominance)
 	f.compress(pairs)
 	first, slack := f.locked, f.b.Slack
-	if f.b.Slack = 0; thorough && purify && f.b.B != nil && f.b.Dim < f.b.B.N {
+	if f.b.Slack = 0; thorough && purifies != nil && f.b.B != nil && f.b.Dim < f.b.B.N {
 		err = f.realign(pairs[first:])
 	}
 	f.locked = f.size
@@ -139,7 +139,7 @@ func (f *krylov) lock(pairs []ritz, purify, thorough bool) (err error) {
 	}
 	for i := first; i < f.locked && err == nil; i += width {
 		w := basis.Range(i, min(i+width, f.locked))
-		if err = f.b.S.Halted(); err == nil && purify {
+		if err = f.b.S.Halted(); err == nil && purifies != nil && slices.ContainsFunc(pairs[w.Lo:w.Hi], purifies) {
 			err = f.purify(w, f.locked)
 		}
 		for pass := 0; thorough && pass < 2 && err == nil; pass++ {

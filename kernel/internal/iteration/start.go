@@ -22,7 +22,7 @@ func start(f *krylov, p *plan, r *request.Request) error {
 	given := func(here bool) bool { return !b.S.Ranks.All(!here) }
 	hasStart := given(r.Start != nil)
 	// A budget or a start that the caller chose is meant for one vector.
-	width := p.chooseWidth(f.op.T, r.K, hasStart || r.Frugal || r.Narrow, r.Width)
+	width := p.chooseWidth(f.op.T, r.K, hasStart || r.Frugal || r.Narrow || r.Paired && f.op.T.Traits().Plain != nil, r.Width)
 	f.reserve(p.vectors + 1)
 	switch {
 	case hasStart:

@@ -7,6 +7,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 )
 
@@ -42,6 +43,31 @@ func (a *Operator) Probe(x, y, z []float64) {
 	if a.S.Ranks.All(same()) {
 		a.block = func(dst *mat.Dense, x mat.Matrix) error { b.ApplyBlock(dst, x); return nil }
 	}
+}
+
+// Transpose returns that of a square operator, or nil if it has no ApplyTrans that agrees with
+// Apply.
+func (a *Operator) Transpose() (*Operator, error) {
+	source, ok := a.source.(kernel.TransOperator)
+	if !a.S.Ranks.All(ok) {
+		return nil, nil
+	} else if a.native != nil {
+		if err := a.S.Take("the transpose", a.native.TransposeBytes()...); err != nil {
+			return nil, err
+		}
+	}
+	t, err := Transposed(a.S, source)
+	if err != nil || a.native != nil {
+		return t, err
+	}
+	ax, x := a.RandomProduct()
+	y, aty := make([]float64, a.Rows), make([]float64, a.Cols)
+	a.S.Randomize(y, a.First, -1, 1)
+	t.Apply(backend.Single(aty), backend.Single(y))
+	if !(math.Abs(a.S.Dot(ax, y)-a.S.Dot(aty, x)) <= agreement*a.S.Norm(ax, nil)*a.S.Norm(y, nil)) {
+		return nil, nil
+	}
+	return t, nil
 }
 
 // Entries is a matrix that can list what it stores.

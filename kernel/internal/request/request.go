@@ -55,6 +55,7 @@ type Request struct {
 	Narrow bool // memory is too short for blocks
 	Held   int  // vectors of an earlier answer that are still in memory
 	Strict bool // a first answer lacked digits, so no accuracy is traded for speed
+	Paired bool // the operator is an operator.Complex, so K is even
 	Width  int  // of a block, if a test chooses it
 	*Meter
 }

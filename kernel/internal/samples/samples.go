@@ -133,6 +133,9 @@ func Any(random *rand.Rand, n int) *sparse.COO {
 func Spectrum(a, b mat.Matrix) []float64 {
 	n, _ := a.Dims()
 	dense := func(m mat.Matrix) *mat.Dense {
+		if d, ok := m.(*mat.Dense); ok {
+			return mat.DenseCopyOf(d)
+		}
 		d := mat.NewDense(n, n, nil)
 		m.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) { d.Set(i, j, d.At(i, j)+v) })
 		return d

@@ -48,6 +48,10 @@ func (s *Solver) choose() ([]attempt, error) {
 	switch {
 	case p.across():
 		return s.chooseAcross(plain, brief, lobpcg)
+	case s.Between != nil:
+		return []attempt{{method: ShiftInvert, run: (*Solver).between}}, nil
+	case s.buckling && s.Shift == 0:
+		return []attempt{{method: ShiftInvert, run: (*Solver).plain}}, nil
 	case s.Near:
 		return []attempt{near}, nil
 	case s.Method == ShiftInvert:
@@ -175,7 +179,11 @@ func (m model) lanczosStep() float64 { return m.entries + m.n*(8+math.Floor(m.k/
 // use is that of a factor for shift-invert, with another for the count. A solve is
 // priced here at a third of what factorWithin allows for it.
 func (m model) use(flops float64) supernodal.Use {
-	return supernodal.Use{Factors: 2, Solves: 30 + 2*m.k, Flops: flops, Rival: flops * flopCost / 3}
+	use := supernodal.Use{Factors: 2, Solves: 30 + 2*m.k, Flops: flops, Rival: flops * flopCost / 3}
+	if s := m.p.user; s.Between != nil && !s.CountOnly { // for a few slices
+		use.Factors, use.Solves = 8, 200
+	}
+	return use
 }
 
 // factorWithin reports whether shift-invert should cost less than most. It

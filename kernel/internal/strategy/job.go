@@ -22,13 +22,17 @@ import (
 type Job struct {
 	R *request.Request
 	P *transform.Pencil
+
+	buckling bool // its inverses are those of transform.Buckling
 }
 
 // NewPencil wraps a and mass, which may be nil.
 func NewPencil(s *space.Space, a, mass kernel.Operator) (*transform.Pencil, error) {
 	// A rank's own Sparse may be its block of a mass matrix that has no others.
 	err := cmp.Or(s.CheckRanks(a, true), s.CheckRanks(mass, false))
-	if rows, cols := a.Dims(); rows != cols || rows < 0 {
+	if slices.ContainsFunc([]kernel.Operator{a, mass}, func(m kernel.Operator) bool { _, ok := m.(operator.Complex); return ok }) {
+		err = fmt.Errorf("%w: a complex matrix needs eigen.Solve", space.ErrInvalid)
+	} else if rows, cols := a.Dims(); rows != cols || rows < 0 {
 		err = fmt.Errorf("%w: it is %d×%d", request.ErrNotSymmetric, rows, cols)
 	} else if mass != nil {
 		if r, c := mass.Dims(); r != rows || c != rows {
@@ -55,7 +59,7 @@ func NewJob(p *transform.Pencil, r *request.Request) (Job, error) {
 	if err == nil && p.B != nil {
 		err = p.Survey(r)
 	}
-	return Job{r, p}, err
+	return Job{R: r, P: p}, err
 }
 
 // settle is the loop that joins the layers: iterate, ask for the verdict, and go on
@@ -159,7 +163,11 @@ func (j Job) inverse(t transform.Inverse, which request.Which, inertia *verdict.
 	t.Solve.Meter = j.R.Meter
 	defer func() { t.Solve.Meter = nil }()
 	v := &verdict.Verdict{R: j.R, Inertia: inertia, Gauge: &verdict.Pairs{Pencil: j.P, Solve: t.Solve, Inverted: true, Sigma: t.Sigma, Side: side}}
-	report, norm, err := lanczos(&t, j.P.A, j.P.Metric, which, v)
+	op := transform.Transformation(&t)
+	if j.buckling { // whose values are not ranked by their distance from Sigma, as a count is
+		op, v.Inertia = transform.Buckling{Inverse: &t}, nil
+	}
+	report, norm, err := lanczos(op, j.P.A, j.P.Metric, which, v)
 	if errors.Is(err, request.ErrNotSymmetric) && t.Singular(norm) {
 		err = singular(t.Sigma)
 	}

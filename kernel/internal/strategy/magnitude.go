@@ -3,6 +3,7 @@ package strategy
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/scorekernel/scorekernel/kernel/internal/request"
 	"github.com/scorekernel/scorekernel/kernel/internal/verdict"
@@ -78,7 +79,19 @@ func (s *Solver) bothEndsInverted() (*verdict.Report, error) {
 		at  int
 	}
 	var picks []pick
-	for _, which := range []request.Which{request.Largest, request.Smallest} {
+	order, reach := []request.Which{request.Largest, request.Smallest}, [request.BothEnds]float64{}
+	for i := range int32(s.p.A.N) {
+		centre, radius := s.p.matrices.Disc(i, 0)
+		reach[request.Largest], reach[request.Smallest] = max(reach[request.Largest], radius+centre), max(reach[request.Smallest], radius-centre)
+	}
+	if reach[request.Smallest] > reach[request.Largest] {
+		slices.Reverse(order)
+	}
+	for _, which := range order {
+		// Gershgorin's discs may show that the second end has nothing to offer.
+		if picks != nil && reach[which] < 0.99*math.Abs(picks[count-1].end.Values[count-1]) {
+			break
+		}
 		r.K, r.Wanted, r.Which, r.MinGap, r.Guess, r.Held = count, count, which, 0, nil, k+len(picks)
 		s.p.orient(s.sign())
 		end, err := s.fromBelow()
@@ -89,11 +102,12 @@ func (s *Solver) bothEndsInverted() (*verdict.Report, error) {
 			picks = append(picks, pick{end, at})
 		}
 	}
-	top, foot := picks[0].end, picks[count].end
-	if top.Values[count-1]-foot.Values[count-1] <= 4*(top.Bounds[count-1]+foot.Bounds[count-1]) {
+	first, second := picks[0].end, picks[len(picks)-1].end
+	apart := math.Copysign(1, first.Values[0]-second.Values[0]) * (first.Values[count-1] - second.Values[count-1])
+	if first != second && apart <= 4*(first.Bounds[count-1]+second.Bounds[count-1]) {
 		return nil, errRounding // the ends meet, and may share a vector
 	}
-	norm := max(top.Values[0], -foot.Values[0])
+	norm := max(math.Abs(first.Values[0]), math.Abs(second.Values[0]))
 	tie := func(x float64) float64 { return max(min(r.Tol*norm, r.Digits()*math.Abs(x)), request.Rounding*norm) }
 	request.Sort(request.LargestMagnitude, picks, func(p pick) float64 { return p.end.Values[p.at] }, tie)
 	report, err := s.job.join(count, func(i int) (*verdict.Report, int) { return picks[i].end, picks[i].at })

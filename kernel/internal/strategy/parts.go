@@ -119,11 +119,19 @@ func (j Job) join(k int, pick func(i int) (*verdict.Report, int)) (*verdict.Repo
 		}
 		r.Vectors.SetCol(i, v.Vec(0))
 		p.A.Apply(av, v)
-		s.Combine(av.Vec(0), 1, b.Dual(v).Vec(0), -r.Values[i])
-		allowed := max(2*r.Residuals[i], j.R.Tol*(p.NormA+sizes[at]*p.NormB)*s.Norm(v.Vec(0), nil))
-		if r.Residuals[i] = s.Norm(av.Vec(0), nil); !(r.Residuals[i] <= allowed) {
+		if !j.remeasure(&r.Residuals[i], r.Values[i], av.Vec(0), v.Vec(0), b.Dual(v).Vec(0)) {
 			r.Fault = max(r.Fault, verdict.Residual)
 		}
 	}
 	return r, nil
+}
+
+// remeasure sets the residual of a vector x that has been changed a little, from its products,
+// and reports whether that is still small enough. It overwrites ax.
+func (j Job) remeasure(residual *float64, value float64, ax, x, bx []float64) bool {
+	p, s := j.P, j.P.A.S
+	s.Combine(ax, 1, bx, -value)
+	allowed := max(2**residual, j.R.Tol*(p.NormA+math.Abs(value)*p.NormB)*s.Norm(x, nil))
+	*residual = s.Norm(ax, nil)
+	return *residual <= allowed
 }

@@ -31,6 +31,8 @@ type Problem struct {
 	*transform.Pencil
 	// Once says that no further request will come.
 	Once bool
+	// Paired says that the matrices are those of operator.Complex.
+	Paired bool
 
 	e    *space.Space
 	user *Solver // whose request is under way
@@ -53,6 +55,8 @@ type Problem struct {
 
 	multilevel *multilevel.Preconditioner
 	below      float64 // its shift
+
+	swapped *Problem // for buckling
 }
 
 // NewProblem returns the problem of p.
@@ -204,8 +208,17 @@ func (p *Problem) solver(f *supernodal.Factor) *operator.Operator {
 				return err
 			}
 		}
+		s.Slack = solveSlack(p.user.job.R)
 		return s.Solve(dst.Columns(), b.Columns())
 	})
+}
+
+// solveSlack returns the backward error that an iteration can bear in its solves.
+func solveSlack(r *request.Request) float64 {
+	if r.Strict {
+		return 0
+	}
+	return min(r.Tol, space.DefaultTol) / 20
 }
 
 // holdBlocks takes the memory for shift-invert on blocks, or returns nil if it must take

@@ -61,7 +61,7 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 	// The move must show in the rows, and in the last digits of the shift.
 	rows, size := p.survey(), math.Abs(s.Shift)
 	unit := min(rows.row+size, cmp.Or(rows.width, rows.row)) + 1e-5*size
-	if r.Which == request.Smallest {
+	if (r.Which == request.Smallest) != s.job.buckling {
 		unit = -unit
 	}
 	moves := []float64{0, 1e-10, 1e-13}
@@ -76,7 +76,7 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 			return nil, err
 		}
 		inertia := p.inertia(sigma, p.factor.Negative, s.Shift)
-		inertia.Which = r.Which
+		inertia.Which, inertia.Slice = r.Which, s.known
 		report, err := twice(r, func() (*verdict.Report, error) { return s.inverse(sigma, p.solver(p.factor), inertia) })
 		if err == nil && (report.Sound() || r.Used+4*r.K > r.Budget) {
 			// A search knows only the shift that it had, which may rank the last values otherwise.

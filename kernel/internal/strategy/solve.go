@@ -24,6 +24,7 @@ const (
 	Lanczos
 	ShiftInvert
 	LOBPCG
+	Arnoldi
 )
 
 // Options is what eigen.Options adds to a request.
@@ -33,25 +34,37 @@ type Options struct {
 	Method       Method
 	Precondition func(dst, r []float64) error
 	MaxBytes     int64
+	// Between, if not nil, has one interval whose eigenvalues are all wanted, or only counted.
+	// Near is then set.
+	Between   []request.Interval
+	CountOnly bool
+}
+
+// A Status says what a solver is doing. At the end, Current gave the answer.
+type Status struct {
+	Current Method
+	Stage   string
+}
+
+// report tells of the start of a stage.
+func (s *Status) report(m *request.Meter, stage string) {
+	s.Stage = stage
+	m.Report()
+	s.Stage = "iterating"
 }
 
 // A Solver answers one request about a Problem, by one method after another.
 type Solver struct {
 	Options
-	// Current and Stage say what it is doing. At the end, Current gave the answer.
-	Current Method
-	Stage   string
+	Status
 
-	job Job
-	p   *Problem
+	job      Job
+	p        *Problem
+	known    *request.Interval // that is known to hold just the wanted values, or nil
+	buckling bool              // p has the caller's matrices the other way round
 }
 
-// stage reports the start of a stage.
-func (s *Solver) stage(name string) {
-	s.Stage = name
-	s.job.R.Report()
-	s.Stage = "iterating"
-}
+func (s *Solver) stage(name string) { s.report(s.job.R.Meter, name) }
 
 // sign returns −1 if the largest values are wanted, which are the smallest of −A.
 func (s *Solver) sign() float64 {
@@ -66,39 +79,56 @@ func (s *Solver) oneEnd() bool {
 }
 
 // Solve answers r. A report may have a fault.
-func (s *Solver) Solve(p *Problem, r *request.Request) (report *verdict.Report, err error) {
+func (s *Solver) Solve(p *Problem, r *request.Request) (*verdict.Report, error) {
 	if p.across() && (s.Near || s.Method == ShiftInvert) {
-		return nil, fmt.Errorf("%w: shift-invert, which Near takes too, needs a factor of the whole matrix, and does not run across ranks", space.ErrInvalid)
+		return nil, fmt.Errorf("%w: shift-invert, which Near and intervals take too, needs a factor of the whole matrix, and does not run across ranks", space.ErrInvalid)
 	}
-	s.Stage, s.p, p.user = "iterating", p, s
 	defer func() { p.user = nil }()
-	if s.job, err = NewJob(p.Pencil, r); err != nil {
-		return nil, err
+	if p.Paired {
+		return s.hermitian(p, r)
 	}
-	if err := s.check(); err != nil {
+	return s.symmetric(p, r)
+}
+
+// symmetric is Solve for the real matrices.
+func (s *Solver) symmetric(p *Problem, r *request.Request) (*verdict.Report, error) {
+	given, budget := *r, r.Budget
+	if err := s.begin(p, r); errors.Is(err, request.ErrNotDefinite) {
+		*r, r.Budget = given, budget
+		return s.buckle(p, r, err)
+	} else if err != nil {
 		return nil, err
+	} else if r.K > p.Dim {
+		return nil, tooFew(r.K/p.copies(), p.Dim/p.copies())
 	}
-	p.ledger = ledger{p.e.Memory.Open(), held(p)}
 	if s.Method == Auto && s.oneEnd() && s.Precondition == nil {
 		if report := s.job.dense(); report != nil {
 			s.Current = Lanczos
 			return report, nil
 		}
 	}
+	return s.try()
+}
+
+// begin checks the request and the mass matrix.
+func (s *Solver) begin(p *Problem, r *request.Request) (err error) {
+	s.Stage, s.p, p.user = "iterating", p, s
+	s.job.R = r
+	if err := s.check(); err != nil {
+		return err
+	} else if s.job, err = NewJob(p.Pencil, r); err != nil {
+		return err
+	}
+	p.ledger = ledger{p.e.Memory.Open(), held(p)}
 	// Without room for the vectors, no work on the matrix is of use.
 	arrays := iteration.LanczosArrays(p.A, p.Metric, r)
 	if block := iteration.LOBPCGArrays(p.A, p.Metric, r); s.Method == LOBPCG || r.Basis > 0 && s.Method == Auto && memory.Sum(block) < memory.Sum(arrays) {
 		arrays = block
 	}
 	if err := cmp.Or(p.e.Ranks.Agree(r.Ctx.Err()), s.fits(arrays)); err != nil {
-		return nil, err
+		return err
 	}
-	if err := p.checkMass(); err != nil {
-		return nil, err
-	} else if r.K > p.Dim {
-		return nil, tooFew(r.K, p.Dim)
-	}
-	return s.try()
+	return p.checkMass()
 }
 
 // fits checks that there is room for the vectors of a method.
@@ -111,7 +141,7 @@ func (s *Solver) check() error {
 	var fault string
 	switch {
 	case s.Method < Auto || s.Method > LOBPCG:
-		fault = fmt.Sprintf("unknown Method %d", s.Method)
+		fault = fmt.Sprintf("Method is %d, want Auto, Lanczos, ShiftInvert or LOBPCG", s.Method)
 	case !space.Finite(s.Shift) || s.Shift != 0 && !s.Near:
 		fault = fmt.Sprintf("Shift is %v, want a finite number, and 0 without Near", s.Shift)
 	case s.MaxBytes < 0:
@@ -119,13 +149,13 @@ func (s *Solver) check() error {
 	case s.Near && s.job.R.MinGap > 0:
 		fault = "MinGap does not go with Near"
 	case s.Near && s.Method != Auto && s.Method != ShiftInvert:
-		fault = "only shift-invert finds the eigenvalues near a shift"
+		fault = "only shift-invert finds the eigenvalues near a shift or in an interval"
 	case !s.Near && !s.oneEnd() && s.Method > Lanczos:
 		fault = "without Near, shift-invert and LOBPCG find the smallest or the largest eigenvalues only"
 	case s.Precondition != nil && (!s.oneEnd() || s.Method != Auto && s.Method != LOBPCG):
 		fault = "Precondition is for LOBPCG, which finds the smallest or the largest eigenvalues"
 	default:
-		return nil
+		return checkIntervals(s.Between)
 	}
 	return fmt.Errorf("%w: %s", space.ErrInvalid, fault)
 }

@@ -37,6 +37,7 @@ type Factor struct {
 	copies    []int32 // the position that each copy stands for; see separate
 	height    int     // of the tallest block
 	refine    bool
+	raw       float64 // the backward error of a solve that is not refined
 	grown     float64 // bytes of the blocks that pivoting has enlarged
 	lent      bool    // a count has overwritten data and index
 	// threshold is the least ratio of a pivot to the rest of its column. With 0
@@ -179,12 +180,13 @@ func (f *Factor) probe(e *space.Space) error {
 	}
 	s, b, x := f.Solver(e), make([]float64, n), make([]float64, n)
 	e.Randomize(x, 0, -1, 0)
-	f.refine = false
+	f.refine, f.raw = false, 0
 	for range 2 {
 		floats.Scale(1/floats.Norm(x, math.Inf(1)), x)
 		floats.DivTo(b, x, f.scale)
 		s.substitute(column(x), column(b))
-		if f.refine = f.refine || !(s.backwardError(x, b) <= accurate); f.refine {
+		f.raw = max(f.raw, s.backwardError(x, b))
+		if f.refine = !(f.raw <= accurate); f.refine {
 			if err := s.improve(x, b); err != nil {
 				return err
 			}

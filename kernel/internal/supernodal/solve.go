@@ -44,6 +44,9 @@ func (f *Factor) separate() {
 // A Solver solves with a Factor, for one goroutine.
 type Solver struct {
 	*Factor
+	// Slack is a backward error that needs no refinement, for a caller that measures its results.
+	Slack float64
+
 	e *space.Space
 	// A right-hand side lies in x, and a block in rows: the positions, and then the copies.
 	x                       []float64
@@ -77,7 +80,7 @@ func column(x []float64) backend.Strided { return backend.Single(x).Columns() }
 
 // Solve sets dst = (A − σB)⁻¹·b, for up to backend.MaxWidth columns. The two may be the same.
 func (s *Solver) Solve(dst, b backend.Strided) error {
-	if !s.refine {
+	if !s.refine || s.raw <= s.Slack {
 		s.substitute(dst, b)
 		return nil
 	}

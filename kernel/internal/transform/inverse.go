@@ -33,11 +33,16 @@ func (p *Inverse) Prepare(work backend.Panel) {
 
 // Apply implements Transformation.
 func (p *Inverse) Apply(dst, x backend.Panel, o operator.Options) error {
-	if p.B != nil {
+	return p.solveAfter(p.B, dst, x, o)
+}
+
+// solveAfter solves for the product of m, which may be nil, with x.
+func (p *Inverse) solveAfter(m *operator.Operator, dst, x backend.Panel, o operator.Options) error {
+	if m != nil {
 		if p.work.Count < x.Count {
 			p.work = space.NewPanel(x.Len, x.Count)
 		}
-		p.B.Multiply(p.work.Vecs(0, x.Count), x, operator.Options{Aside: o.Aside})
+		m.Multiply(p.work.Vecs(0, x.Count), x, operator.Options{Aside: o.Aside})
 		x = p.work.Vecs(0, x.Count)
 	}
 	p.Solve.Multiply(dst, x, operator.Options{Aside: o.Aside})

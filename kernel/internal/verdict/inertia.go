@@ -23,6 +23,9 @@ type Inertia struct {
 	Sides [2]int
 	// Between returns how many lie between Sigma and tau, or −1 if tau is one.
 	Between func(tau float64) (int, error)
+	// Slice, if not nil, is known to hold as many eigenvalues as are wanted, and no other
+	// is as near to Center.
+	Slice *request.Interval
 
 	counts map[float64]int
 }
@@ -55,6 +58,11 @@ func (v *Verdict) cut(pairs []*pair, last *pair, edge, direction float64) float6
 // its bound to the cut. A cut just past it does neither. The better one is tried,
 // and with both, also the other.
 func (in *Inertia) confirm(v *Verdict, pairs []pair, wanted []*pair, both bool) (ok bool, err error) {
+	if in.Slice != nil {
+		return !slices.ContainsFunc(wanted, func(p *pair) bool {
+			return p.value+v.margin(p) < in.Slice[request.Lower] || p.value-v.margin(p) > in.Slice[request.Upper]
+		}), nil
+	}
 	all := make([]*pair, len(pairs))
 	for i := range pairs {
 		all[i] = &pairs[i]

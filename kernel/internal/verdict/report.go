@@ -48,6 +48,11 @@ type Report struct {
 	Blur float64
 	// Leading is the number of pairs before the first that has not converged.
 	Leading int
+	// Count is the number of eigenvalues in an interval.
+	Count int
+	// Imag and Complex are as in an eigen.Result.
+	Imag    []float64
+	Complex *mat.CDense
 }
 
 // Sound reports whether r may be given as an answer.
@@ -103,15 +108,18 @@ func (r *Report) Err(products int) error {
 	if r.Sound() {
 		return nil
 	}
-	err := fmt.Errorf("%w: %d of %d pairs meet the tolerance after %d products", request.ErrNotConverged, r.Converged, len(r.Values), products)
+	wanted := max(len(r.Values), r.Count)
+	err := fmt.Errorf("%w: %d of %d pairs meet the tolerance after %d products", request.ErrNotConverged, r.Converged, wanted, products)
 	switch {
 	case r.Fault == Residual:
 		return fmt.Errorf("%w; the operator is not accurate or symmetric enough for this tolerance", err)
+	case r.Fault == Inaccurate && r.Imag != nil:
+		return fmt.Errorf("%w; the others are so sensitive that %w leaves them too few correct digits", err, failure.ErrRounding)
 	case r.Fault == Inaccurate:
 		return failure.Advise(fmt.Errorf("%w; %w leaves the others too few correct digits", err, failure.ErrRounding), "use shift-invert, with a shift near them")
 	case r.Fault == Incomplete:
 		return failure.Advise(fmt.Errorf("%w; a wanted eigenvalue may be missing", err), "use another method or shift")
-	case r.Converged < len(r.Values):
+	case r.Converged < wanted:
 		return failure.Advise(err, "raise the budget, the basis size or the tolerance, or use shift-invert")
 	}
 	return failure.Advise(fmt.Errorf("%w; their last digits or the search for missed eigenvalues did not finish", err), "raise the budget")

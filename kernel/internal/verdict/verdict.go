@@ -215,7 +215,7 @@ func (v *Verdict) prove(c *iteration.Candidates, pairs []pair, wanted []*pair) (
 	for i := 1; i < len(wanted); i++ {
 		v.missed = v.missed || !c.Whole && math.Abs(wanted[i].theta-wanted[i-1].theta) <= space.DefaultTol*math.Abs(wanted[i].theta)
 	}
-	if v.Inertia != nil && !v.missed {
+	if v.Inertia != nil && (!v.missed || v.Inertia.Slice != nil) {
 		ok, err := v.Inertia.confirm(v, pairs, wanted, false)
 		if ok || err != nil && !errors.Is(err, ErrNoCount) {
 			return Counted, nil, err

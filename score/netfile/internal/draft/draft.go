@@ -20,6 +20,7 @@ type Options struct {
 	TwoMode   bool
 	// Matrix asks for a matrix of any shape, with its signs and diagonal. It needs Weighted.
 	Matrix  bool
+	Complex bool // and it may be complex
 	Threads int
 	Group   comm.Group
 	Memory  *text.Allowance
@@ -51,7 +52,12 @@ type Draft struct {
 
 	// Mirror makes each entry of a matrix off the diagonal also stand for this
 	// multiple of itself on the other side.
-	Mirror     float64
+	Mirror float64
+	// Imaginary says that Entry is being given imaginary parts, and Conjugate that Mirror
+	// changes their sign. Such an entry is stored with the complement of its column.
+	Imaginary, Conjugate bool
+	hasImaginary         bool
+
 	rows, cols int
 	valued     bool              // an entry is neither 0 nor 1
 	back       []adjacency.Block // the undirected links, reversed

@@ -40,11 +40,21 @@ func (d *Draft) Entry(i, j int32, v float64) error {
 	case d.Weighted && !d.Matrix && v < 0:
 		return BadWeight(d.Names.At(int(i)), d.Names.At(int(j)), fmt.Sprint(v), "is negative")
 	}
-	d.valued = d.valued || v != 1
+	if d.valued = d.valued || v != 1; d.Imaginary {
+		j, d.hasImaginary = ^j, true
+	}
 	if d.Add(i, j, v); d.TwoMode && d.Mirror != 0 && i != j {
 		d.Add(j, i, v)
 	}
 	return nil
+}
+
+// AdmitComplex refuses a complex matrix, of which what is said, unless that was asked for.
+func (d *Draft) AdmitComplex(what string) error {
+	if d.Complex {
+		return nil
+	}
+	return text.Errorf(text.ErrUnsupported, "%s; complex matrices are read only for the eigenvalues of a Hermitian one", what)
 }
 
 // EndMatrix follows the entries. Under TwoMode it makes nodes of the columns, and
@@ -80,28 +90,42 @@ func (d *Draft) EndMatrix(rowNames, colNames []string) {
 	}
 }
 
-// A stored is the entries of a draft as a matrix that can only be walked.
+// A stored is the entries of a draft as a matrix that can only be walked. If there are imaginary
+// parts, each column has one for them after it.
 type stored struct {
 	mat.Matrix
 	d *Draft
 }
 
-func (s stored) Dims() (r, c int) { return s.d.rows, s.d.cols }
+func (s stored) Dims() (r, c int) {
+	if s.d.hasImaginary {
+		return s.d.rows, 2 * s.d.cols
+	}
+	return s.d.rows, s.d.cols
+}
 
 // DoNonZero gives each entry next to its mirror image, so that repeats of the
 // two are added in the same order.
 func (s stored) DoNonZero(f func(i, j int, v float64)) {
 	for _, b := range s.d.Blocks {
 		for e, i := range b.From {
-			j, v := b.To[e], b.Weight[e]
-			if f(int(i), int(j), v); s.d.Mirror != 0 && i != j {
-				f(int(j), int(i), s.d.Mirror*v)
+			j, v, mirror, width, part := b.To[e], b.Weight[e], s.d.Mirror, 1, 0
+			if s.d.hasImaginary {
+				width = 2
+			}
+			if j < 0 {
+				if j, part = ^j, 1; s.d.Conjugate {
+					mirror = -mirror
+				}
+			}
+			if f(int(i), width*int(j)+part, v); mirror != 0 && i != j {
+				f(int(j), width*int(i)+part, mirror*v)
 			}
 		}
 	}
 }
 
-// CSR returns the matrix in compressed rows, with repeated entries added.
+// CSR returns the matrix in compressed rows, with repeated entries added. Parts must follow.
 func (d *Draft) CSR() (rows, cols int, rowPtr []int, col []int32, val []float64, err error) {
 	if err = d.checkTriangle(); err == nil {
 		rowPtr, col, val, err = entries.CSR(stored{d: d}, d.Memory.Account, text.ErrMalformed)
@@ -109,13 +133,38 @@ func (d *Draft) CSR() (rows, cols int, rowPtr []int, col []int32, val []float64,
 	return d.rows, d.cols, rowPtr, col, val, err
 }
 
+// Parts parts the real and the imaginary values of CSR's result, in place. If there are none of
+// the second, it changes nothing.
+func (d *Draft) Parts(rowPtr []int, col []int32, val []float64) (_ []int32, re, im []float64, err error) {
+	if !d.hasImaginary {
+		return col, val, nil, nil
+	} else if err := d.Memory.Account.Take("the entries of the matrix", 8*float64(len(val))); err != nil {
+		return nil, nil, nil, err
+	}
+	im = make([]float64, 0, len(val))
+	for i, q := 1, 0; i < len(rowPtr); i++ {
+		for ; q < rowPtr[i]; q++ {
+			j, v, n := col[q], val[q], len(im)
+			if n == rowPtr[i-1] || col[n-1] != j/2 {
+				col[n], val[n], im, n = j/2, 0, append(im, 0), n+1
+			}
+			[2][]float64{val, im}[j%2][n-1] = v
+		}
+		rowPtr[i] = len(im)
+	}
+	if col, val = col[:len(im)], val[:len(im)]; !slices.ContainsFunc(im, func(v float64) bool { return v != 0 }) {
+		im = nil
+	}
+	return col, val, im, nil
+}
+
 // checkTriangle refuses a mirrored matrix that lists an entry on both sides.
 func (d *Draft) checkTriangle() error {
 	each := func(f func(i, j int32) bool) (i, j int32, found bool) {
 		for _, b := range d.Blocks {
 			for e, i := range b.From {
-				if f(i, b.To[e]) {
-					return i, b.To[e], true
+				if j := max(b.To[e], ^b.To[e]); f(i, j) {
+					return i, j, true
 				}
 			}
 		}

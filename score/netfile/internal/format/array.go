@@ -24,13 +24,22 @@ type array struct {
 	kind   byte // NumPy's letter: b, i, u or f
 	size   int  // bytes in a number
 	length int64
+	// If imaginary is not nil, each number has two parts of that size, and it is set for the second.
+	imaginary *bool
 }
 
-// each calls f with every number and its place.
+// each calls f with every number, or each part of it, and its place.
 func (a *array) each(f func(k int64, v float64) error) error {
-	buffer := make([]byte, min(a.length, 1<<13)*int64(a.size))
-	for k := int64(0); k < a.length; {
-		run := buffer[:min(int64(len(buffer)), (a.length-k)*int64(a.size))]
+	length := a.length
+	if whole := f; a.imaginary != nil {
+		length, f = 2*length, func(k int64, v float64) error {
+			*a.imaginary = k%2 == 1
+			return whole(k/2, v)
+		}
+	}
+	buffer := make([]byte, min(length, 1<<13)*int64(a.size))
+	for k := int64(0); k < length; {
+		run := buffer[:min(int64(len(buffer)), (length-k)*int64(a.size))]
 		if _, err := io.ReadFull(a.in, run); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 			return text.Malformed("%s ends before the %d numbers that it declares; it is cut short", a.what, a.length)
 		} else if err != nil {

@@ -101,18 +101,29 @@ func readMAT(p *Input) error {
 }
 
 func (p *Input) readVariable(v *variable) error {
-	if v.flags&mxComplex != 0 {
-		return text.Errorf(text.ErrUnsupported, "the matrix %s is complex; only real matrices are read", text.Quote(v.name))
+	// The imaginary parts follow the real ones, in an array of their own.
+	eachPart := func(read func(*array) error) error {
+		for part := 0; part == 0 || part == 1 && v.flags&mxComplex != 0; part++ {
+			values, err := v.body.numbers()
+			if p.Imaginary = part == 1; err == nil {
+				err = read(values)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if v.flags&mxComplex != 0 && !p.Complex {
+		return p.AdmitComplex("the matrix " + text.Quote(v.name) + " is complex")
 	}
 	if !v.sparse() {
-		values, err := v.body.numbers()
-		if err != nil {
-			return err
-		}
-		if values.length != int64(v.rows)*int64(v.cols) {
-			return text.Malformed("the matrix %s declares %d by %d numbers but holds %d", text.Quote(v.name), v.rows, v.cols, values.length)
-		}
-		return p.readDense(values, v.stream, v.rows, v.cols, true)
+		return eachPart(func(values *array) error {
+			if values.length != int64(v.rows)*int64(v.cols) {
+				return text.Malformed("the matrix %s declares %d by %d numbers but holds %d", text.Quote(v.name), v.rows, v.cols, values.length)
+			}
+			return p.readDense(values, v.stream, v.rows, v.cols, true)
+		})
 	}
 	if err := p.Shape(v.rows, v.cols); err != nil {
 		return err
@@ -128,16 +139,14 @@ func (p *Input) readVariable(v *variable) error {
 	if len(starts) != v.cols+1 {
 		return text.Malformed("the matrix %s declares %d columns but holds %d", text.Quote(v.name), v.cols, len(starts)-1)
 	}
-	values, err := v.body.numbers()
-	if err != nil {
-		return err
-	}
-	// MATLAB stores a logical value in one byte, whatever type the tag gives.
-	if size := v.body.current.N; v.flags&mxLogical != 0 && size < int64(starts[v.cols]*values.size) {
-		values.kind, values.size, values.length = 'u', 1, size
-	}
-	if err := p.readCompressed(values, starts, index, 1, 1, true); err != nil {
-		return err
-	}
-	return p.endMatrix(v.rows, v.cols, values.length)
+	return eachPart(func(values *array) error {
+		// MATLAB stores a logical value in one byte, whatever type the tag gives.
+		if size := v.body.current.N; v.flags&mxLogical != 0 && size < int64(starts[v.cols]*values.size) {
+			values.kind, values.size, values.length = 'u', 1, size
+		}
+		if err := p.readCompressed(values, starts, index, 1, 1, true); err != nil {
+			return err
+		}
+		return p.endMatrix(v.rows, v.cols, values.length)
+	})
 }

@@ -80,7 +80,7 @@ func (e *elements) numbers() (*array, error) {
 	if err != nil || !ok {
 		return nil, cmp.Or(err, text.Malformed("a MATLAB array has data of type %d where numbers should be", kind))
 	}
-	return &array{data, "the MATLAB array", e.order, number.kind, number.size, data.N / int64(number.size)}, nil
+	return &array{data, "the MATLAB array", e.order, number.kind, number.size, data.N / int64(number.size), nil}, nil
 }
 
 // matWholes returns the next element, whose numbers must be from 0 to high.

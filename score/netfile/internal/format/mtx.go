@@ -34,6 +34,7 @@ func isMatrixMarket(p *Input) (bool, error) {
 type market struct {
 	*Input
 	dense, pattern bool
+	complex        bool
 	banner, sized  bool
 	rows, cols     int
 	want, have     int64
@@ -84,7 +85,7 @@ func (m *market) readLine(line []byte) error {
 		}
 	}
 	i, j, v, err := m.readEntry(line)
-	if err != nil {
+	if err != nil || m.complex {
 		return err
 	}
 	if m.valued = m.valued || v != 0 && v != 1; v == 0 && !m.dense {
@@ -117,11 +118,15 @@ func (m *market) readBanner(line []byte) error {
 		case "pattern":
 			m.pattern = true
 		case "symmetric", "hermitian":
-			m.Mirror = 1
+			m.Mirror, m.Conjugate = 1, w == "hermitian"
 		case "skew-symmetric":
 			m.Mirror = -1
-		case "complex", "vector":
-			return text.Errorf(text.ErrUnsupported, "the banner says %s; only real matrices are read", w)
+		case "complex":
+			if m.complex = true; !m.Complex {
+				return m.AdmitComplex("the banner says complex")
+			}
+		case "vector":
+			return text.Errorf(text.ErrUnsupported, "the banner says vector; only matrices are read")
 		default:
 			return text.Malformed("unknown word %s in the Matrix Market banner", text.Quote(w))
 		}
@@ -197,6 +202,8 @@ func (m *market) readEntry(line []byte) (i, j int32, v float64, err error) {
 	}
 	v = 1
 	switch {
+	case m.complex:
+		return i, j, 0, m.readParts(i, j, field, rest)
 	case len(rest) > 0:
 		return 0, 0, 0, text.Malformed("too many fields in the entry %s", text.Quote(line))
 	case len(field) > 0: // some collections put values under a pattern banner
@@ -207,4 +214,24 @@ func (m *market) readEntry(line []byte) (i, j int32, v float64, err error) {
 		return 0, 0, 0, text.Malformed("entry (%d, %d) has no value", i+1, j+1)
 	}
 	return i, j, v, nil
+}
+
+// readParts adds a complex entry, given the field with its real part and what follows that.
+func (m *market) readParts(i, j int32, first, rest []byte) error {
+	second, rest := text.Field(rest)
+	if len(second) == 0 || len(rest) > 0 {
+		return text.Malformed("entry (%d, %d) is not a real and an imaginary part", i+1, j+1)
+	}
+	for part, field := range [][]byte{first, second} {
+		v, err := text.AnyMark.Number(field)
+		if err != nil {
+			return badEntry(int(i)+1, int(j)+1, field, err)
+		}
+		m.Text.CountZero(v, field)
+		m.Imaginary = part == 1
+		if err := m.Entry(i, j, v); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -37,7 +38,7 @@ func isNPY(p *Input) (bool, error) { return bytes.HasPrefix(p.File.Signature(), 
 func readNPY(p *Input) error {
 	a, err := openNPY(p.File.Stream, "the NumPy array")
 	if err == nil {
-		err = a.checkNumbers()
+		err = p.checkValues(a)
 	}
 	if err != nil {
 		return err
@@ -78,7 +79,7 @@ func openNPY(s *text.Stream, what string) (*npy, error) {
 			"save numbers, or a sparse matrix with scipy.sparse.save_npz", what)
 	}
 	width, _ := text.Whole(descr[3])
-	a := &npy{array: array{s, what, binary.LittleEndian, descr[2][0], int(min(width, 1<<20)), 1}, byColumns: npyOrder.Match(header)}
+	a := &npy{array: array{s, what, binary.LittleEndian, descr[2][0], int(min(width, 1<<20)), 1, nil}, byColumns: npyOrder.Match(header)}
 	if string(descr[1]) == ">" {
 		a.order = binary.BigEndian
 	}
@@ -90,6 +91,19 @@ func openNPY(s *text.Stream, what string) (*npy, error) {
 		a.shape, a.length = append(a.shape, int(n)), a.length*n
 	}
 	return a, nil
+}
+
+// checkValues is checkNumbers for the entries of a matrix, which may be complex.
+func (p *Input) checkValues(a *npy) error {
+	if a.kind != 'c' {
+		return a.checkNumbers()
+	} else if err := p.AdmitComplex(fmt.Sprintf("%s has the complex type c%d", a.what, a.size)); err != nil {
+		return err
+	} else if a.size != 8 && a.size != 16 {
+		return text.Errorf(text.ErrUnsupported, "%s has the type c%d; convert it with astype(complex)", a.what, a.size)
+	}
+	a.kind, a.size, a.imaginary = 'f', a.size/2, &p.Imaginary
+	return nil
 }
 
 func (a *npy) checkNumbers() error {

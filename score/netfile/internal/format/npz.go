@@ -41,7 +41,10 @@ func readNPZ(p *Input) error {
 	if err != nil {
 		return err
 	}
-	values, err := z.open("data")
+	values, err := z.member("data")
+	if err == nil {
+		err = p.checkValues(values)
+	}
 	if err != nil {
 		return err
 	}
