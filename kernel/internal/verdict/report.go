@@ -111,10 +111,10 @@ func (r *Report) Err(products int) error {
 	wanted := max(len(r.Values), r.Count)
 	err := fmt.Errorf("%w: %d of %d pairs meet the tolerance after %d products", request.ErrNotConverged, r.Converged, wanted, products)
 	switch {
+	case r.Imag != nil && (r.Fault == Inaccurate || r.Fault == Residual):
+		return fmt.Errorf("%w; the others are so sensitive that %w leaves them too few correct digits", err, failure.ErrRounding)
 	case r.Fault == Residual:
 		return fmt.Errorf("%w; the operator is not accurate or symmetric enough for this tolerance", err)
-	case r.Fault == Inaccurate && r.Imag != nil:
-		return fmt.Errorf("%w; the others are so sensitive that %w leaves them too few correct digits", err, failure.ErrRounding)
 	case r.Fault == Inaccurate:
 		return failure.Advise(fmt.Errorf("%w; %w leaves the others too few correct digits", err, failure.ErrRounding), "use shift-invert, with a shift near them")
 	case r.Fault == Incomplete:
