@@ -31,6 +31,16 @@ struct screen {
 	float slack, far, faint;
 };
 
+// The arguments of sk_sift.
+struct sift {
+	uint64_t *hit;
+	float *score;
+	const float *x, *x_norm, *x_limit;
+	size_t n, d;
+	const float *c, *c_norm, *c_limit;
+	size_t k;
+};
+
 #define LOOPS "distance_path.h"
 #include "each_path.h"
 
@@ -53,6 +63,17 @@ void sk_screen(int path, bool by_blas, int32_t *label, float *best, float *secon
 		PICK(screen_by_blas)(s, room);
 	else
 		PICK(screen)(&s);
+	free(room);
+}
+
+void sk_sift(int path, bool by_blas, uint64_t *hit, float *score, const float *x, const float *x_norm, const float *x_limit,
+	     size_t n, size_t d, const float *c, const float *c_norm, const float *c_limit, size_t k) {
+	struct sift s = {hit, score, x, x_norm, x_limit, n, d, c, c_norm, c_limit, k};
+	float *room = by_blas ? aligned_alloc(64, d * PITCH * sizeof *room) : NULL;
+	if (room)
+		PICK(sift_by_blas)(s, room);
+	else
+		PICK(sift)(s);
 	free(room);
 }
 

@@ -10,6 +10,8 @@ package blas
 #cgo nocallback sk_nearest
 #cgo noescape sk_screen
 #cgo nocallback sk_screen
+#cgo noescape sk_sift
+#cgo nocallback sk_sift
 #cgo noescape sk_tally
 #cgo nocallback sk_tally
 */
@@ -49,11 +51,14 @@ func (l library) Screen(out backend.Screening, x backend.Sketch, c backend.Targe
 	l.screen(out, x, c, old, slack, l.screensByBLAS(len(x.Norm), x.Dim, len(c.Norm)))
 }
 
+// maxSide keeps the offsets in a matrix for sgemm within 32 bits.
+const maxSide = 1 << 15
+
 // screensByBLAS reports whether the BLAS should take the products of n points
 // of d coordinates with k centres. The C loops neither pack the points nor store
 // the products, so it wins only by having wider registers; see BenchmarkScreen.
 func (l library) screensByBLAS(n, d, k int) bool {
-	const minSide, maxSide = 32, 1 << 15 // which keeps offsets within 32 bits
+	const minSide = 32
 	return l.path == portablePath && min(n, d, k) >= minSide && max(d, k) <= maxSide && allowed() == allCalls
 }
 
@@ -64,6 +69,22 @@ func (l library) screen(out backend.Screening, x backend.Sketch, c backend.Targe
 	C.sk_screen(l.path, C.bool(byBLAS), labels(out.Label), singles(out.Best), singles(out.Second), (*C.uint64_t)(&out.Look[0]), labels(old),
 		singles(x.Data), singles(x.Norm), C.size_t(len(x.Norm)), C.size_t(x.Dim),
 		singles(c.Data), singles(c.Norm), labels(c.Number), C.size_t(len(c.Norm)), C.float(slack), backend.Far, backend.Faint)
+}
+
+// Sift gives wide rows to the BLAS, whose copies of them then cost little; see BenchmarkSift.
+func (l library) Sift(out backend.Sifting, x backend.Sketch, c backend.Targets, xLimit, cLimit []float32) {
+	const wide, many = 256, 128
+	n, k := len(x.Norm), len(c.Norm)
+	byBLAS := l.screensByBLAS(n, x.Dim, k) || x.Dim >= wide && min(n, k) >= many && max(x.Dim, k) <= maxSide && allowed() == allCalls
+	l.sift(out, x, c, xLimit, cLimit, byBLAS && n <= maxSide)
+}
+
+func (l library) sift(out backend.Sifting, x backend.Sketch, c backend.Targets, xLimit, cLimit []float32, byBLAS bool) {
+	if backend.BeginSift(out, x, c, xLimit, cLimit); byBLAS {
+		defer enter().leave()
+	}
+	C.sk_sift(l.path, C.bool(byBLAS), (*C.uint64_t)(&out.Hit[0]), singles(out.Score), singles(x.Data), singles(x.Norm), singles(xLimit),
+		C.size_t(len(x.Norm)), C.size_t(x.Dim), singles(c.Data), singles(c.Norm), singles(cLimit), C.size_t(len(c.Norm)))
 }
 
 func (l library) Tally(sums, dist []float64, x backend.Panel, centers []float64, moves []backend.Move) {

@@ -15,6 +15,10 @@ void sk_screen(int path, bool by_blas, int32_t *label, float *best, float *secon
 	       const float *x, const float *x_norm, size_t n, size_t d,
 	       const float *c, const float *c_norm, const int32_t *number, size_t k, float slack, float far, float faint);
 
+// sk_sift takes hits that are clear.
+void sk_sift(int path, bool by_blas, uint64_t *hit, float *score, const float *x, const float *x_norm, const float *x_limit,
+	     size_t n, size_t d, const float *c, const float *c_norm, const float *c_limit, size_t k);
+
 struct sk_move {
 	int32_t point, center;
 	double weight;

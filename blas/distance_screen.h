@@ -1,4 +1,4 @@
-// The float32 screen for one instruction set. It compares scores as integers,
+// The float32 screens for one instruction set. sk_screen compares scores as integers,
 // which orders all but the negative ones, and keeps the multipliers free.
 
 #define SINGLES NAME(singles)
@@ -51,6 +51,26 @@ TARGET INLINE void NAME(report)(const struct screen *s, size_t p, const WORDS la
 	s->look[p / 64] = s->look[p / 64] >> 2 * WIDTH | ~sure << (64 - 2 * WIDTH);
 }
 
+// products sets sum to c_norm + x·c, for a group of points and four centres.
+TARGET INLINE void NAME(products)(SINGLES sum[4][2], const SINGLES *x, size_t d, const float *c, const float *c_norm, bool prefetch) {
+	const SINGLES *end = x + 2 * d;
+	UNROLLED for (int t = 0; t < 4; t++) sum[t][0] = sum[t][1] = c_norm[t] - (SINGLES){0};
+	do {
+		if (prefetch)
+			UNROLLED for (int line = 0; line < 16 * LANES; line += 64) __builtin_prefetch((const char *)x + AHEAD + line);
+		UNROLLED for (int t = 0; t < 4; t++)
+			UNROLLED for (int u = 0; u < 2; u++) sum[t][u] += x[u] * c[t * d];
+		c++;
+	} while ((x += 2) != end);
+}
+
+// ungroup copies n points of a sketch to the d rows of dst, which are PITCH apart.
+TARGET INLINE void NAME(ungroup)(float *dst, const float *x, size_t n, size_t d) {
+	for (size_t j = 0; j < d; j++)
+		for (size_t p = 0; p < n; p += 2 * WIDTH)
+			UNROLLED for (int u = 0; u < 2; u++) ((SINGLES *)(dst + j * PITCH + p))[u] = ((const SINGLES *)(x + p * d))[2 * j + u];
+}
+
 TARGET static void NAME(screen)(const struct screen *s) {
 	for (size_t p = 0; p < s->n; p += 2 * WIDTH) {
 		const SINGLES *x = (const SINGLES *)(s->x + p * s->d), *norm = (const SINGLES *)(s->x_norm + p);
@@ -61,22 +81,13 @@ TARGET static void NAME(screen)(const struct screen *s) {
 			label[u] = (WORDS){0};
 			best[u] = second[u] = (WORDS)(s->far - (SINGLES){0});
 		}
-		const float *c = s->c;
 		size_t i = 0;
 		do {
 			SINGLES sum[4][2];
-			UNROLLED for (int t = 0; t < 4; t++) sum[t][0] = sum[t][1] = s->c_norm[i + t] - (SINGLES){0};
-			const SINGLES *xj = x;
-			do {
-				UNROLLED for (int line = 0; line < 16 * LANES; line += 64) __builtin_prefetch((const char *)xj + AHEAD + line);
-				UNROLLED for (int t = 0; t < 4; t++)
-					UNROLLED for (int u = 0; u < 2; u++) sum[t][u] += xj[u] * c[t * s->d];
-				c++;
-			} while ((xj += 2) != x + 2 * s->d);
+			NAME(products)(sum, x, s->d, s->c + i * s->d, s->c_norm + i, true);
 			UNROLLED for (int u = 0; u < 2; u++)
 				UNROLLED for (int t = 0; t < 4; t++)
 					NAME(rank)(&label[u], &best[u], &second[u], sum[t][u] + norm[u], s->number[i + t]);
-			c += 3 * s->d;
 		} while ((i += 4) < s->k);
 		NAME(report)(s, p, label, best, second);
 	}
@@ -88,10 +99,7 @@ TARGET static void NAME(screen_by_blas)(const struct screen s, float *room) {
 	float *x = room, *products = room + s.d * PITCH;
 	for (size_t lo = 0; lo < s.n; lo += BATCH) {
 		size_t n = s.n - lo < BATCH ? s.n - lo : BATCH;
-		for (size_t j = 0; j < s.d; j++)
-			for (size_t p = 0; p < n; p += 2 * WIDTH)
-				UNROLLED for (int u = 0; u < 2; u++)
-					((SINGLES *)(x + j * PITCH + p))[u] = ((const SINGLES *)(s.x + (lo + p) * s.d))[2 * j + u];
+		NAME(ungroup)(x, s.x + lo * s.d, n, s.d);
 		sk_sgemm(s.k, n, s.d, s.c, s.d, x, PITCH, products, PITCH);
 		for (size_t p = 0; p < n; p += 2 * WIDTH) {
 			const SINGLES *norm = (const SINGLES *)(s.x_norm + lo + p);
@@ -105,6 +113,48 @@ TARGET static void NAME(screen_by_blas)(const struct screen s, float *room) {
 			NAME(report)(&s, lo + p, label, best, second);
 		}
 	}
+}
+
+// hits returns the lanes of a register of points from p whose scores with centre i are within a limit.
+TARGET INLINE WORDS NAME(hits)(const struct sift *s, SINGLES score, size_t i, size_t p) {
+	return (score <= *(const SINGLES *)(s->x_limit + p)) | (score <= s->c_limit[i] - (SINGLES){0});
+}
+
+// record stores those scores and their hits.
+TARGET INLINE void NAME(record)(const struct sift *s, SINGLES score, size_t i, size_t p) {
+	size_t at = i * s->n + p;
+	WORDS hits = NAME(hits)(s, score, i, p);
+	*(SINGLES *)(s->score + at) = score;
+	s->hit[at / 64] |= (uint64_t)SIGNS(hits) << at % 64;
+}
+
+TARGET static void NAME(sift)(const struct sift s) {
+	for (size_t p = 0; p < s.n; p += 2 * WIDTH)
+		for (size_t i = 0; i < s.k; i += 4) {
+			SINGLES score[4][2];
+			WORDS any = {0};
+			NAME(products)(score, (const SINGLES *)(s.x + p * s.d), s.d, s.c + i * s.d, s.c_norm + i, false);
+			UNROLLED for (int t = 0; t < 4; t++)
+				UNROLLED for (int u = 0; u < 2; u++) {
+					score[t][u] += ((const SINGLES *)(s.x_norm + p))[u];
+					any |= NAME(hits)(&s, score[t][u], i + t, p + u * WIDTH);
+				}
+			if (SIGNS(any))
+				UNROLLED for (int t = 0; t < 4; t++)
+					UNROLLED for (int u = 0; u < 2; u++) NAME(record)(&s, score[t][u], i + t, p + u * WIDTH);
+		}
+}
+
+// sift_by_blas is the same, with the products from the BLAS. room holds d rows of PITCH.
+TARGET static void NAME(sift_by_blas)(const struct sift s, float *room) {
+	for (size_t lo = 0; lo < s.n; lo += BATCH) {
+		size_t n = s.n - lo < BATCH ? s.n - lo : BATCH;
+		NAME(ungroup)(room, s.x + lo * s.d, n, s.d);
+		sk_sgemm(s.k, n, s.d, s.c, s.d, room, PITCH, s.score + lo, s.n);
+	}
+	for (size_t i = 0; i < s.k; i++)
+		for (size_t p = 0; p < s.n; p += WIDTH)
+			NAME(record)(&s, (*(const SINGLES *)(s.score + i * s.n + p) + s.c_norm[i]) + *(const SINGLES *)(s.x_norm + p), i, p);
 }
 
 #undef SINGLES

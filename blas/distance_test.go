@@ -62,3 +62,27 @@ func BenchmarkScreen(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkSift runs one block of a search for neighbours in which no pair is near.
+func BenchmarkSift(b *testing.B) {
+	const n = 256
+	l := Paths()[0].(library)
+	for _, d := range []int{12, 50, 128, 384, 1536} {
+		x, c := backend.Sketch{Data: randomSingles(n * d), Norm: randomSingles(n), Dim: d}, backend.Targets{Data: randomSingles(n * d), Norm: randomSingles(n)}
+		out, limits := backend.Sifting{Hit: make([]uint64, n*n/64), Score: make([]float32, n*n)}, make([]float32, n)
+		run := func(by string, sift func()) {
+			b.Run(fmt.Sprintf("%d/by=%s", d, by), func(b *testing.B) {
+				for b.Loop() {
+					sift()
+				}
+				b.ReportMetric(2*n*n*float64(d*b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
+			})
+		}
+		assembly := fallback.Paths()[0]
+		run("go", func() { assembly.Sift(out, x, c, limits, limits) })
+		run("loops", func() { l.sift(out, x, c, limits, limits, false) })
+		if allowed() == allCalls {
+			run("sgemm", func() { l.sift(out, x, c, limits, limits, true) })
+		}
+	}
+}

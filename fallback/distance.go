@@ -114,6 +114,27 @@ func rank(least *[backend.SketchPad][2]int64, x backend.Sketch, rows []float32, 
 	}
 }
 
+func (portable) Sift(out backend.Sifting, x backend.Sketch, c backend.Targets, xLimit, cLimit []float32) {
+	backend.BeginSift(out, x, c, xLimit, cLimit)
+	n, d := len(x.Norm), x.Dim
+	for i := 0; i < len(c.Norm); i += backend.TargetPad {
+		rows, norms, limits := c.Data[i*d:], (*[4]float32)(c.Norm[i:]), (*[4]float32)(cLimit[i:])
+		r0, r1, r2, r3 := rows[:d], rows[d:][:d], rows[2*d:][:d], rows[3*d:][:d]
+		for p, norm := range x.Norm {
+			s0, s1, s2, s3 := norms[0], norms[1], norms[2], norms[3]
+			for j, v := range x.Data[p*d:][:d] {
+				s0, s1, s2, s3 = s0+v*r0[j], s1+v*r1[j], s2+v*r2[j], s3+v*r3[j]
+			}
+			for t, score := range [4]float32{s0 + norm, s1 + norm, s2 + norm, s3 + norm} {
+				if at := (i+t)*n + p; score <= xLimit[p] || score <= limits[t] {
+					out.Hit[at/64] |= 1 << (at % 64)
+					out.Score[at] = score
+				}
+			}
+		}
+	}
+}
+
 func (portable) Tally(sums, dist []float64, x backend.Panel, centers []float64, moves []backend.Move) {
 	d, width := x.Len, backend.TallyWidth(x.Len)
 	for i, m := range moves {

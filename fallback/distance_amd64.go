@@ -9,6 +9,7 @@ var (
 		nearest: variants[nearestFunc]{nearest1AVX2, nearest4AVX2},
 		group:   16,
 		screen:  screenAVX2,
+		sift:    siftAVX2,
 		tally:   tally,
 	}
 	distanceAVX512 = distanceRoutines{
@@ -17,6 +18,7 @@ var (
 		nearest: variants[nearestFunc]{nearest1AVX512, nearest4AVX512},
 		group:   32,
 		screen:  screenAVX512,
+		sift:    siftAVX512,
 		tally:   tally,
 	}
 )

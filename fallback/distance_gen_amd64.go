@@ -14,6 +14,11 @@ func tally(sums *float64, width int, dist *float64, x *float64, stride int, dim 
 //go:noescape
 func screenAVX2(label *int32, best *float32, second *float32, look *uint64, old *int32, x *float32, xNorm *float32, n int, dim int, c *float32, cNorm *float32, number *int32, k int, slack float32, far float32, faint float32)
 
+// siftAVX2 is Sift for n > 0 points and k centres, on hits that are clear.
+//
+//go:noescape
+func siftAVX2(hit *uint64, score *float32, x *float32, xNorm *float32, xLimit *float32, n int, dim int, c *float32, cNorm *float32, cLimit *float32, k int)
+
 // sqDists1AVX2 sets dstᵢ = Σⱼ (vⱼ − c[i·count+j])² for i < 1.
 //
 //go:noescape
@@ -40,6 +45,11 @@ func nearest4AVX2(label *int, dist *float64, first int, v *float64, stride int, 
 //
 //go:noescape
 func screenAVX512(label *int32, best *float32, second *float32, look *uint64, old *int32, x *float32, xNorm *float32, n int, dim int, c *float32, cNorm *float32, number *int32, k int, slack float32, far float32, faint float32)
+
+// siftAVX512 is Sift for n > 0 points and k centres, on hits that are clear.
+//
+//go:noescape
+func siftAVX512(hit *uint64, score *float32, x *float32, xNorm *float32, xLimit *float32, n int, dim int, c *float32, cNorm *float32, cLimit *float32, k int)
 
 // sqDists1AVX512 sets dstᵢ = Σⱼ (vⱼ − c[i·count+j])² for i < 1.
 //

@@ -263,6 +263,171 @@ coordinates:
 	VZEROUPPER
 	RET
 
+// func siftAVX2(hit *uint64, score *float32, x *float32, xNorm *float32, xLimit *float32, n int, dim int, c *float32, cNorm *float32, cLimit *float32, k int)
+// Requires: AVX, FMA3
+TEXT ·siftAVX2(SB), NOSPLIT, $0-88
+	MOVQ x+16(FP), AX
+	MOVQ dim+48(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+	XORQ CX, CX
+
+groups:
+	MOVQ   c+56(FP), DI
+	IMUL3Q $0x10, DX, SI
+	ADDQ   AX, SI
+	XORQ   R8, R8
+
+centers:
+	MOVQ         cNorm+64(FP), R9
+	VBROADCASTSS (R9)(R8*4), Y0
+	VMOVAPS      Y0, Y1
+	VBROADCASTSS 4(R9)(R8*4), Y2
+	VMOVAPS      Y2, Y3
+	VBROADCASTSS 8(R9)(R8*4), Y4
+	VMOVAPS      Y4, Y5
+	VBROADCASTSS 12(R9)(R8*4), Y6
+	VMOVAPS      Y6, Y7
+	MOVQ         AX, R9
+
+coordinates:
+	VMOVUPS      (R9), Y8
+	VMOVUPS      32(R9), Y9
+	VBROADCASTSS (DI), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (DI)(DX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (DI)(DX*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (DI)(BX*1), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         $0x04, DI
+	ADDQ         $0x00000040, R9
+	CMPQ         R9, SI
+	JNE          coordinates
+	MOVQ         xNorm+24(FP), R9
+	MOVQ         xLimit+32(FP), R10
+	MOVQ         cLimit+72(FP), R11
+	VADDPS       (R9)(CX*4), Y0, Y0
+	VADDPS       32(R9)(CX*4), Y1, Y1
+	VADDPS       (R9)(CX*4), Y2, Y2
+	VADDPS       32(R9)(CX*4), Y3, Y3
+	VADDPS       (R9)(CX*4), Y4, Y4
+	VADDPS       32(R9)(CX*4), Y5, Y5
+	VADDPS       (R9)(CX*4), Y6, Y6
+	VADDPS       32(R9)(CX*4), Y7, Y7
+	VMINPS       Y0, Y1, Y8
+	VBROADCASTSS (R11)(R8*4), Y9
+	VCMPPS       $0x02, Y9, Y8, Y8
+	VMINPS       Y2, Y3, Y9
+	VBROADCASTSS 4(R11)(R8*4), Y10
+	VCMPPS       $0x02, Y10, Y9, Y9
+	VORPS        Y8, Y9, Y9
+	VMINPS       Y4, Y5, Y8
+	VBROADCASTSS 8(R11)(R8*4), Y10
+	VCMPPS       $0x02, Y10, Y8, Y8
+	VORPS        Y9, Y8, Y8
+	VMINPS       Y6, Y7, Y9
+	VBROADCASTSS 12(R11)(R8*4), Y10
+	VCMPPS       $0x02, Y10, Y9, Y9
+	VORPS        Y8, Y9, Y9
+	VMINPS       Y0, Y2, Y8
+	VMINPS       Y4, Y6, Y10
+	VMINPS       Y8, Y10, Y8
+	VCMPPS       $0x02, (R10)(CX*4), Y8, Y8
+	VORPS        Y9, Y8, Y8
+	VMINPS       Y1, Y3, Y9
+	VMINPS       Y5, Y7, Y10
+	VMINPS       Y9, Y10, Y9
+	VCMPPS       $0x02, 32(R10)(CX*4), Y9, Y9
+	VORPS        Y8, Y9, Y9
+	VTESTPS      Y9, Y9
+	JZ           next
+	MOVQ         n+40(FP), R9
+	IMULQ        R8, R9
+	ADDQ         CX, R9
+	MOVQ         score+8(FP), R14
+	VMOVUPD      Y0, (R14)(R9*4)
+	VMOVUPD      Y1, 32(R14)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS (R11)(R8*4), Y8
+	VMAXPS       (R10)(CX*4), Y8, Y8
+	VCMPPS       $0x02, Y8, Y0, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, (R12)
+	VBROADCASTSS (R11)(R8*4), Y0
+	VMAXPS       32(R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y1, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, 1(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Y2, (R14)(R9*4)
+	VMOVUPD      Y3, 32(R14)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 4(R11)(R8*4), Y0
+	VMAXPS       (R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y2, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, (R12)
+	VBROADCASTSS 4(R11)(R8*4), Y0
+	VMAXPS       32(R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y3, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, 1(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Y4, (R14)(R9*4)
+	VMOVUPD      Y5, 32(R14)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 8(R11)(R8*4), Y0
+	VMAXPS       (R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y4, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, (R12)
+	VBROADCASTSS 8(R11)(R8*4), Y0
+	VMAXPS       32(R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y5, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, 1(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Y6, (R14)(R9*4)
+	VMOVUPD      Y7, 32(R14)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 12(R11)(R8*4), Y0
+	VMAXPS       (R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y6, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, (R12)
+	VBROADCASTSS 12(R11)(R8*4), Y0
+	VMAXPS       32(R10)(CX*4), Y0, Y0
+	VCMPPS       $0x02, Y0, Y7, Y0
+	VMOVMSKPS    Y0, R13
+	MOVB         R13, 1(R12)
+	ADDQ         n+40(FP), R9
+
+next:
+	ADDQ BX, DI
+	ADDQ $0x04, R8
+	CMPQ R8, k+80(FP)
+	JLT  centers
+	MOVQ SI, AX
+	ADDQ $0x10, CX
+	CMPQ CX, n+40(FP)
+	JLT  groups
+	VZEROUPPER
+	RET
+
 // func sqDists1AVX2(dst *float64, dstStride int, v *float64, stride int, count int, c *float64, n int)
 // Requires: AVX, FMA3
 TEXT ·sqDists1AVX2(SB), NOSPLIT, $0-56
@@ -736,6 +901,163 @@ coordinates:
 	MOVQ         n+56(FP), DI
 	CMPQ         DX, DI
 	JLT          groups
+	VZEROUPPER
+	RET
+
+// func siftAVX512(hit *uint64, score *float32, x *float32, xNorm *float32, xLimit *float32, n int, dim int, c *float32, cNorm *float32, cLimit *float32, k int)
+// Requires: AVX, AVX512F
+TEXT ·siftAVX512(SB), NOSPLIT, $0-88
+	MOVQ x+16(FP), AX
+	MOVQ dim+48(FP), DX
+	SHLQ $0x02, DX
+	LEAQ (DX)(DX*2), BX
+	XORQ CX, CX
+
+groups:
+	MOVQ   c+56(FP), DI
+	IMUL3Q $0x20, DX, SI
+	ADDQ   AX, SI
+	XORQ   R8, R8
+
+centers:
+	MOVQ         cNorm+64(FP), R9
+	VBROADCASTSS (R9)(R8*4), Z0
+	VMOVAPS      Z0, Z1
+	VBROADCASTSS 4(R9)(R8*4), Z2
+	VMOVAPS      Z2, Z3
+	VBROADCASTSS 8(R9)(R8*4), Z4
+	VMOVAPS      Z4, Z5
+	VBROADCASTSS 12(R9)(R8*4), Z6
+	VMOVAPS      Z6, Z7
+	MOVQ         AX, R9
+
+coordinates:
+	VMOVUPS      (R9), Z8
+	VMOVUPS      64(R9), Z9
+	VBROADCASTSS (DI), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS (DI)(DX*1), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VBROADCASTSS (DI)(DX*2), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS (DI)(BX*1), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         $0x04, DI
+	ADDQ         $0x00000080, R9
+	CMPQ         R9, SI
+	JNE          coordinates
+	MOVQ         xNorm+24(FP), R9
+	MOVQ         xLimit+32(FP), R10
+	MOVQ         cLimit+72(FP), R11
+	VADDPS       (R9)(CX*4), Z0, Z0
+	VADDPS       64(R9)(CX*4), Z1, Z1
+	VADDPS       (R9)(CX*4), Z2, Z2
+	VADDPS       64(R9)(CX*4), Z3, Z3
+	VADDPS       (R9)(CX*4), Z4, Z4
+	VADDPS       64(R9)(CX*4), Z5, Z5
+	VADDPS       (R9)(CX*4), Z6, Z6
+	VADDPS       64(R9)(CX*4), Z7, Z7
+	VMINPS       Z0, Z1, Z8
+	VBROADCASTSS (R11)(R8*4), Z9
+	VCMPPS       $0x02, Z9, Z8, K1
+	VMINPS       Z2, Z3, Z8
+	VBROADCASTSS 4(R11)(R8*4), Z9
+	VCMPPS       $0x02, Z9, Z8, K2
+	KORW         K1, K2, K2
+	VMINPS       Z4, Z5, Z8
+	VBROADCASTSS 8(R11)(R8*4), Z9
+	VCMPPS       $0x02, Z9, Z8, K1
+	KORW         K2, K1, K1
+	VMINPS       Z6, Z7, Z8
+	VBROADCASTSS 12(R11)(R8*4), Z9
+	VCMPPS       $0x02, Z9, Z8, K2
+	KORW         K1, K2, K2
+	VMINPS       Z0, Z2, Z8
+	VMINPS       Z4, Z6, Z9
+	VMINPS       Z8, Z9, Z8
+	VCMPPS       $0x02, (R10)(CX*4), Z8, K1
+	KORW         K2, K1, K1
+	VMINPS       Z1, Z3, Z8
+	VMINPS       Z5, Z7, Z9
+	VMINPS       Z8, Z9, Z8
+	VCMPPS       $0x02, 64(R10)(CX*4), Z8, K2
+	KORW         K1, K2, K2
+	KORTESTW     K2, K2
+	JZ           next
+	MOVQ         n+40(FP), R9
+	IMULQ        R8, R9
+	ADDQ         CX, R9
+	MOVQ         score+8(FP), R13
+	VMOVUPD      Z0, (R13)(R9*4)
+	VMOVUPD      Z1, 64(R13)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS (R11)(R8*4), Z8
+	VMAXPS       (R10)(CX*4), Z8, Z8
+	VCMPPS       $0x02, Z8, Z0, K1
+	KMOVW        K1, (R12)
+	VBROADCASTSS (R11)(R8*4), Z0
+	VMAXPS       64(R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z1, K1
+	KMOVW        K1, 2(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Z2, (R13)(R9*4)
+	VMOVUPD      Z3, 64(R13)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 4(R11)(R8*4), Z0
+	VMAXPS       (R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z2, K1
+	KMOVW        K1, (R12)
+	VBROADCASTSS 4(R11)(R8*4), Z0
+	VMAXPS       64(R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z3, K1
+	KMOVW        K1, 2(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Z4, (R13)(R9*4)
+	VMOVUPD      Z5, 64(R13)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 8(R11)(R8*4), Z0
+	VMAXPS       (R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z4, K1
+	KMOVW        K1, (R12)
+	VBROADCASTSS 8(R11)(R8*4), Z0
+	VMAXPS       64(R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z5, K1
+	KMOVW        K1, 2(R12)
+	ADDQ         n+40(FP), R9
+	VMOVUPD      Z6, (R13)(R9*4)
+	VMOVUPD      Z7, 64(R13)(R9*4)
+	MOVQ         R9, R12
+	SHRQ         $0x03, R12
+	ADDQ         hit+0(FP), R12
+	VBROADCASTSS 12(R11)(R8*4), Z0
+	VMAXPS       (R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z6, K1
+	KMOVW        K1, (R12)
+	VBROADCASTSS 12(R11)(R8*4), Z0
+	VMAXPS       64(R10)(CX*4), Z0, Z0
+	VCMPPS       $0x02, Z0, Z7, K1
+	KMOVW        K1, 2(R12)
+	ADDQ         n+40(FP), R9
+
+next:
+	ADDQ BX, DI
+	ADDQ $0x04, R8
+	CMPQ R8, k+80(FP)
+	JLT  centers
+	MOVQ SI, AX
+	ADDQ $0x20, CX
+	CMPQ CX, n+40(FP)
+	JLT  groups
 	VZEROUPPER
 	RET
 

@@ -12,6 +12,7 @@ type distanceRoutines struct {
 	group  int // of a sketch
 	screen func(label *int32, best, second *float32, look *uint64, old *int32, x, xNorm *float32, n, dim int,
 		c, cNorm *float32, number *int32, k int, slack, far, faint float32)
+	sift  func(hit *uint64, score, x, xNorm, xLimit *float32, n, dim int, c, cNorm, cLimit *float32, k int)
 	tally func(sums *float64, width int, dist, x *float64, stride, dim int, c *float64, tail *[4]int64, moves *int32, n int)
 }
 
@@ -59,6 +60,11 @@ func (s *simd) Screen(out backend.Screening, x backend.Sketch, c backend.Targets
 	backend.CheckScreen(out, x, c, old)
 	s.distance.screen(&out.Label[0], &out.Best[0], &out.Second[0], &out.Look[0], &old[0], &x.Data[0], &x.Norm[0], len(x.Norm), x.Dim,
 		&c.Data[0], &c.Norm[0], &c.Number[0], len(c.Norm), slack, backend.Far, backend.Faint)
+}
+
+func (s *simd) Sift(out backend.Sifting, x backend.Sketch, c backend.Targets, xLimit, cLimit []float32) {
+	backend.BeginSift(out, x, c, xLimit, cLimit)
+	s.distance.sift(&out.Hit[0], &out.Score[0], &x.Data[0], &x.Norm[0], &xLimit[0], len(x.Norm), x.Dim, &c.Data[0], &c.Norm[0], &cLimit[0], len(c.Norm))
 }
 
 // tails holds the masks that load the last 1 to 4 coordinates of a point.

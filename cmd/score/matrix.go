@@ -131,33 +131,10 @@ func adjacency(g *network.Network) *netfile.Matrix {
 	return m
 }
 
-// laplacian returns D − A for the degrees D and the weights A of g. Normalized, it
-// is D^(−1/2)·(D − A)·D^(−1/2), with a row of zeros for a node without an edge.
+// laplacian returns the plain or normalized Laplacian of g.
 func laplacian(g *network.Network, normalized bool) *netfile.Matrix {
+	m := &netfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes()}
 	rowPtr, col, weight := g.CSR()
-	n, degree := g.Nodes(), g.Degrees()
-	m := &netfile.Matrix{Rows: n, Cols: n, RowPtr: make([]int, 1, n+1), Col: make([]int32, 0, len(col)+n), Val: make([]float64, 0, len(col)+n)}
-	add := func(i int, j int32, value float64) {
-		if normalized && value != 0 {
-			value /= math.Sqrt(degree[i]) * math.Sqrt(degree[j])
-		}
-		m.Col, m.Val = append(m.Col, j), append(m.Val, value)
-	}
-	edges := func(i, lo, hi int) {
-		for p := lo; p < hi; p++ {
-			if weight == nil {
-				add(i, col[p], -1)
-			} else {
-				add(i, col[p], -weight[p])
-			}
-		}
-	}
-	for i := range n {
-		before, _ := slices.BinarySearch(col[rowPtr[i]:rowPtr[i+1]], int32(i))
-		edges(i, rowPtr[i], rowPtr[i]+before)
-		add(i, int32(i), degree[i])
-		edges(i, rowPtr[i]+before, rowPtr[i+1])
-		m.RowPtr = append(m.RowPtr, len(m.Col))
-	}
+	m.RowPtr, m.Col, m.Val = entries.Laplacian(0, rowPtr, col, weight, g.Degrees(), normalized)
 	return m
 }

@@ -13,6 +13,7 @@ func distance() {
 	tally()
 	for _, s := range isas {
 		s.screen()
+		s.sift()
 		for _, count := range []int{1, 4} {
 			s.sqDists(count)
 			s.nearest(count)

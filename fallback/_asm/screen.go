@@ -25,6 +25,39 @@ func (s isa) broadcastParam(name string) reg.VecVirtual {
 	return s.broadcastWord(p.Addr)
 }
 
+// products returns cNorm + x·c for the group of points from x to end and the four centres
+// from number i, which are row bytes apart at c. It moves c on by one row, and prefetches
+// so many bytes ahead of x, if any.
+func (s isa) products(x, end, c, row, threeRows, i reg.Register, ahead int) (sums [4][2]reg.VecVirtual) {
+	cNorm := word("cNorm", i)
+	for t := range sums {
+		sums[t] = [2]reg.VecVirtual{s.broadcastWord(cNorm.Offset(4 * t)), s.vector()}
+		build.VMOVAPS(sums[t][0], sums[t][1])
+	}
+	xj := build.GP64()
+	build.MOVQ(x, xj)
+
+	build.Label("coordinates")
+	xs := []reg.VecVirtual{s.vector(), s.vector()}
+	for u := range xs {
+		build.VMOVUPS(s.nth(operand.Mem{Base: xj}, u), xs[u])
+	}
+	for line := 0; ahead > 0 && line < 16*s.lanes; line += 64 {
+		build.PREFETCHT0(operand.Mem{Base: xj, Disp: ahead + line})
+	}
+	for t, m := range []operand.Mem{{Base: c}, {Base: c, Index: row, Scale: 1}, {Base: c, Index: row, Scale: 2}, {Base: c, Index: threeRows, Scale: 1}} {
+		cj := s.broadcastWord(m)
+		for u := range xs {
+			build.VFMADD231PS(xs[u], cj, sums[t][u])
+		}
+	}
+	build.ADDQ(operand.U8(4), c)
+	build.ADDQ(operand.U32(16*s.lanes), xj)
+	build.CMPQ(xj, end)
+	build.JNE(operand.LabelRef("coordinates"))
+	return sums
+}
+
 // screen takes a group of two registers of points against four centres at a
 // time. It compares scores as integers, which orders all but the negative ones,
 // and keeps the multipliers free.
@@ -50,34 +83,7 @@ func (s isa) screen() {
 	second := []reg.VecVirtual{s.broadcastParam("far"), s.broadcastParam("far")}
 
 	build.Label("centers")
-	var sums [4][2]reg.VecVirtual
-	cNorm := word("cNorm", i)
-	for t := range sums {
-		sums[t] = [2]reg.VecVirtual{s.broadcastWord(cNorm.Offset(4 * t)), s.vector()}
-		build.VMOVAPS(sums[t][0], sums[t][1])
-	}
-	xj := build.GP64()
-	build.MOVQ(x, xj)
-
-	build.Label("coordinates")
-	xs := []reg.VecVirtual{s.vector(), s.vector()}
-	for u := range xs {
-		build.VMOVUPS(s.nth(operand.Mem{Base: xj}, u), xs[u])
-	}
-	for line := 0; line < 16*s.lanes; line += 64 {
-		build.PREFETCHT0(operand.Mem{Base: xj, Disp: ahead + line})
-	}
-	for t, m := range []operand.Mem{{Base: c}, {Base: c, Index: row, Scale: 1}, {Base: c, Index: row, Scale: 2}, {Base: c, Index: threeRows, Scale: 1}} {
-		cj := s.broadcastWord(m)
-		for u := range xs {
-			build.VFMADD231PS(xs[u], cj, sums[t][u])
-		}
-	}
-	build.ADDQ(operand.U8(4), c)
-	build.ADDQ(operand.U32(16*s.lanes), xj)
-	build.CMPQ(xj, end)
-	build.JNE(operand.LabelRef("coordinates"))
-
+	sums := s.products(x, end, c, row, threeRows, i, ahead)
 	number := word("number", i)
 	for u := range best {
 		which := s.vector()

@@ -23,6 +23,9 @@ type Distance interface {
 	//
 	// old may be out.Label itself.
 	Screen(out Screening, x Sketch, c Targets, old []int32, slack float32)
+	// Sift finds the pairs whose scores, as in Screen, are at most xLimit[p] or cLimit[i].
+	// A norm may be −∞, and a limit either infinity. It ignores c.Number.
+	Sift(out Sifting, x Sketch, c Targets, xLimit, cLimit []float32)
 
 	// Tally takes the offset of each move's point from its centre. It sets
 	// dist[i] to the square of offset i, and adds to the centre's row of sums
@@ -72,12 +75,30 @@ type Screening struct {
 // CheckScreen is the bounds check before Screen calls assembly or C. x must
 // not be empty.
 func CheckScreen(out Screening, x Sketch, c Targets, old []int32) {
-	n, k := len(x.Norm), len(c.Norm)
-	if n%SketchPad != 0 || k%TargetPad != 0 {
+	n, k := checkPadded(x, c)
+	_, _, _, _, _, _ = out.Label[n-1], out.Best[n-1], out.Second[n-1], out.Look[n/64-1], old[n-1], c.Number[k-1]
+}
+
+// A Sifting has a place i·n + p for target i and point p of n.
+type Sifting struct {
+	Hit   []uint64  // bit at%64 of Hit[at/64] says whether the pair was found
+	Score []float32 // of the pairs that were, and any values for the rest
+}
+
+// BeginSift checks the bounds before Sift calls assembly or C, and clears the hits. Neither x
+// nor c may be empty.
+func BeginSift(out Sifting, x Sketch, c Targets, xLimit, cLimit []float32) {
+	n, k := checkPadded(x, c)
+	_, _, _ = out.Score[n*k-1], xLimit[n-1], cLimit[k-1]
+	clear(out.Hit[:n*k/64])
+}
+
+func checkPadded(x Sketch, c Targets) (n, k int) {
+	if n, k = len(x.Norm), len(c.Norm); n%SketchPad != 0 || k%TargetPad != 0 {
 		panic("backend: a sketch is not padded")
 	}
-	_, _, _, _, _ = out.Label[n-1], out.Best[n-1], out.Second[n-1], out.Look[n/64-1], old[n-1]
-	_, _, _ = x.Data[n*x.Dim-1], c.Data[k*x.Dim-1], c.Number[k-1]
+	_, _ = x.Data[n*x.Dim-1], c.Data[k*x.Dim-1]
+	return n, k
 }
 
 // A Move adds a point to a cluster, or removes it if the weight is negative.

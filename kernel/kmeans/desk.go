@@ -3,6 +3,7 @@ package kmeans
 import (
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // A desk is one worker's memory for the block of points from lo to hi-1. Its
@@ -16,14 +17,14 @@ type desk struct {
 	doubts  []int32
 	nearest [backend.SketchPad]int
 	again   []int32        // the points that a partial step screens twice
-	sketch  backend.Sketch // of those
+	drawn   backend.Sketch // of those
 	_       [128]byte      // keeps the lengths off the next desk's cache lines
 }
 
 // desk returns the worker's desk, cleared for a block.
 func (p *points) desk(lo, hi, worker int) *desk {
 	w := &p.desks[worker]
-	if n := padded(min(p.n, space.Block)); len(w.out.Label) < n {
+	if n := sketch.Padded(min(p.n, space.Block)); len(w.out.Label) < n {
 		w.out = backend.Screening{Label: make([]int32, n), Best: make([]float32, n), Second: make([]float32, n), Look: make([]uint64, n/64)}
 		w.moves, w.dist = make([]backend.Move, n), make([]float64, 2*n)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // improve mends the usual fault of a start, where two centres share a group of
@@ -83,7 +84,7 @@ func (l *lloyd) split(extra int, random space.Stream) []float64 {
 func (l *lloyd) merge(ctx context.Context, k int) ([]float64, error) {
 	n := l.clusters()
 	centers, mass, gone := slices.Clone(l.centers), make([]float64, n), make([]bool, n)
-	columns := space.NewPanel(padded(n), l.d)
+	columns := space.NewPanel(sketch.Padded(n), l.d)
 	l.e.Columns(columns, general(n, l.d, centers), 0, n)
 	for i := range mass {
 		mass[i] = l.mass(i)
@@ -91,7 +92,7 @@ func (l *lloyd) merge(ctx context.Context, k int) ([]float64, error) {
 	// A union is no cheaper a partner than the cheaper of its parts, so a cost
 	// stays a lower bound until it is looked at again.
 	partner, cost, known := make([]int, n), make([]float64, n), make([]bool, n)
-	dist := backend.Single(make([]float64, padded(n)))
+	dist := backend.Single(make([]float64, sketch.Padded(n)))
 	for left := n; left > k; {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // fitLine returns the best division of one column into k clusters, or into its
@@ -56,7 +57,7 @@ func sortUntil(ctx context.Context, x []float64, depth int) {
 	for i := range some {
 		some[i] = x[len(x)/len(some)*i]
 	}
-	pivot, lo, hi := median(some[:]), 0, len(x)-1
+	pivot, lo, hi := sketch.Median(some[:]), 0, len(x)-1
 	for lo <= hi {
 		switch {
 		case x[lo] < pivot:
@@ -73,7 +74,7 @@ func sortUntil(ctx context.Context, x []float64, depth int) {
 
 // summarize returns the mean and inertia of sorted values of any size.
 func summarize(x []float64) (mean, inertia float64) {
-	scale := scaleTo(0, max(-x[0], x[len(x)-1]))
+	scale := sketch.ScaleTo(0, max(-x[0], x[len(x)-1]))
 	middle, offsets := scale*x[len(x)/2], wide{}
 	for _, v := range x {
 		offsets = offsets.plus(twoSum(scale*v, -middle))
@@ -94,7 +95,7 @@ func optimalEnds(ctx context.Context, x []float64, k int) (ends []int) {
 	// the best if such a gap is narrowed to that. Then remote values, such as
 	// those that mark missing data, cost the sums of the others no digits.
 	span := narrowSpan(x, k)
-	scale := scaleTo(0, span)
+	scale := sketch.ScaleTo(0, span)
 	wall := 4 * math.Sqrt(float64(len(x))) * (span * scale)
 	var sum powers
 	var at wide

@@ -8,6 +8,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // moments holds a row of backend.Tally's sums for each cluster.
@@ -60,7 +61,7 @@ func newLloyd(p *points) *lloyd {
 func (l *lloyd) start(centers []float64) {
 	k := len(centers) / l.d
 	l.reset(centers)
-	l.sums, l.delta, l.peak, l.stale = resize(l.sums, k*l.width), resize(l.delta, k*l.width+1), resize(l.peak, k), resize(l.stale, k)
+	l.sums, l.delta, l.peak, l.stale = sketch.Resize(l.sums, k*l.width), sketch.Resize(l.delta, k*l.width+1), sketch.Resize(l.peak, k), sketch.Resize(l.stale, k)
 	clear(l.sums)
 	clear(l.peak)
 	clear(l.stale)

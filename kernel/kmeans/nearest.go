@@ -9,6 +9,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // A labeler keeps each point's label at its nearest centre as the centres move.
@@ -33,14 +34,14 @@ type labeler struct {
 const boundedCost = 160
 
 func newLabeler(p *points) labeler {
-	return labeler{points: p, labels: hugepage.Make[int32](padded(p.n))}
+	return labeler{points: p, labels: hugepage.Make[int32](sketch.Padded(p.n))}
 }
 
 func (l *labeler) center(i int) []float64 { return l.centers[i*l.d:][:l.d] }
 
 // reset takes over new centres. All the blocks must then be labelled.
 func (l *labeler) reset(centers []float64) {
-	l.centers, l.moved = centers, resize(l.moved, len(centers)/l.d)
+	l.centers, l.moved = centers, sketch.Resize(l.moved, len(centers)/l.d)
 	for i := range l.moved {
 		l.moved[i] = true
 	}
@@ -56,11 +57,16 @@ func (l *labeler) prepare() {
 	for i := range l.moved {
 		l.numbers = append(l.numbers, int32(i))
 	}
-	l.aim(&l.all, l.centers, l.numbers)
+	l.aim(&l.all, l.numbers)
 	movers := slices.DeleteFunc(l.numbers, func(i int32) bool { return !l.moved[i] })
 	if l.partial = l.own != nil && len(movers) > 0 && 3*len(movers) <= 2*len(l.moved); l.partial {
-		l.aim(&l.movers, l.centers, movers)
+		l.aim(&l.movers, movers)
 	}
+}
+
+// aim sets t to the centres with the given numbers.
+func (l *labeler) aim(t *backend.Targets, numbers []int32) {
+	l.Aim(t, len(numbers), func(i int) ([]float64, int32) { return l.center(int(numbers[i])), numbers[i] })
 }
 
 // cost is the work of relabelling a point.
@@ -98,14 +104,14 @@ func (l *labeler) output(w *desk) backend.Screening {
 
 // screen labels a block by all the centres.
 func (l *labeler) screen(w *desk, out backend.Screening) {
-	x, labels := l.sketch.Rows(w.lo, padded(w.hi)), l.labels[w.lo:w.hi]
-	l.e.Screen(out, x, l.all, l.labels[w.lo:], l.slack())
+	x, labels := l.drawn.Rows(w.lo, sketch.Padded(w.hi)), l.labels[w.lo:w.hi]
+	l.e.Screen(out, x, l.all, l.labels[w.lo:], l.Slack())
 	out.Look[len(x.Norm)/64-1] &= math.MaxUint64 >> (len(x.Norm) - len(labels))
-	moves, gamma, norms := w.moves, float32(l.gamma), l.all.Norm
+	moves, gamma, norms := w.moves, float32(l.Gamma), l.all.Norm
 	for i, word := range out.Look[:len(x.Norm)/64] {
 		for ; word != 0; word &= word - 1 {
 			p := 64*i + bits.TrailingZeros64(word)
-			if to := out.Label[p]; upper(out.Best[p], gamma, x.Norm[p], norms[to]) < out.Second[p] {
+			if to := out.Label[p]; sketch.Upper(out.Best[p], gamma, x.Norm[p], norms[to]) < out.Second[p] {
 				moves = l.relocate(moves, w.lo, p, to)
 			} else {
 				w.doubts = append(w.doubts, int32(p))

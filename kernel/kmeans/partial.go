@@ -4,15 +4,16 @@ import (
 	"math"
 
 	"github.com/scorekernel/scorekernel/internal/backend"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // screenMovers labels a block by the centres that moved. A point whose centre
 // stayed has only those to fear. One whose centre moved must also be within its
 // bound on the others. The points that fail are screened by all the centres.
 func (l *labeler) screenMovers(w *desk) {
-	x, out, gamma := l.sketch.Rows(w.lo, padded(w.hi)), w.out, float32(l.gamma)
+	x, out, gamma := l.drawn.Rows(w.lo, sketch.Padded(w.hi)), w.out, float32(l.Gamma)
 	own, others, again := l.own[w.lo:w.hi], l.others[w.lo:w.hi], w.again[:0]
-	l.e.Screen(out, x, l.movers, l.labels[w.lo:], l.slack())
+	l.e.Screen(out, x, l.movers, l.labels[w.lo:], l.Slack())
 	for p, label := range l.labels[w.lo:w.hi] {
 		rival := out.Best[p]
 		if l.moved[label] {
@@ -20,16 +21,16 @@ func (l *labeler) screenMovers(w *desk) {
 				own[p], rival = rival, lesser(others[p], out.Second[p])
 			}
 		}
-		if others[p] = lesser(others[p], rival); upper(own[p], gamma, x.Norm[p], l.all.Norm[label]) >= rival {
+		if others[p] = lesser(others[p], rival); sketch.Upper(own[p], gamma, x.Norm[p], l.all.Norm[label]) >= rival {
 			again = append(again, int32(p))
 		}
 	}
 	w.again = again
 
-	l.e.Screen(out, l.redraw(w), l.all, out.Label, l.slack())
+	l.e.Screen(out, l.redraw(w), l.all, out.Label, l.Slack())
 	for at, p := range again {
 		own[p], others[p] = out.Best[at], out.Second[at]
-		if to := out.Label[at]; upper(own[p], gamma, x.Norm[p], l.all.Norm[to]) < others[p] {
+		if to := out.Label[at]; sketch.Upper(own[p], gamma, x.Norm[p], l.all.Norm[to]) < others[p] {
 			w.moves = l.relocate(w.moves, w.lo, int(p), to)
 		} else {
 			w.doubts = append(w.doubts, p)
@@ -46,14 +47,14 @@ func lesser(a, b float32) float32 {
 
 // redraw returns a sketch of the points in w.again.
 func (l *labeler) redraw(w *desk) backend.Sketch {
-	n := padded(len(w.again))
-	if n > len(w.sketch.Norm) {
+	n := sketch.Padded(len(w.again))
+	if n > len(w.drawn.Norm) {
 		room := min(2*n, len(w.out.Label))
-		w.sketch = backend.Sketch{Data: make([]float32, room*l.d), Norm: make([]float32, room)}
+		w.drawn = backend.Sketch{Data: make([]float32, room*l.d), Norm: make([]float32, room)}
 	}
-	w.sketch.Dim = l.d
+	w.drawn.Dim = l.d
 	for at, p := range w.again {
-		l.draw(&w.sketch, l.group, at, l.row(w.lo+int(p)))
+		l.Draw(&w.drawn, l.group, at, l.row(w.lo+int(p)))
 	}
-	return w.sketch.Rows(0, n)
+	return w.drawn.Rows(0, n)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // points is this rank's rows, and a sketch of them in float32.
@@ -20,17 +21,14 @@ type points struct {
 	first, total int       // the global number of point 0, and points on all ranks
 	weights      []float64 // whole numbers, whose sums are exact; nil for ones
 
-	frame
-	sketch backend.Sketch
-	group  int
-	desks  []desk // for each worker, shared with samples
+	sketch.Frame
+	drawn backend.Sketch
+	group int
+	desks []desk // for each worker, shared with samples
 	// wild reports that some rank may have a value that is not finite, or
 	// offsets whose squares are out of range.
 	wild bool
 }
-
-// pilot is the number of rows from which a frame is chosen.
-const pilot = 31
 
 // newPoints returns the rows of x, which has the same columns on every rank, and
 // rows on some.
@@ -39,29 +37,29 @@ func newPoints(e *space.Space, x blas64.General) *points {
 	p := &points{e: e, x: x, n: x.Rows, d: x.Cols, first: offset[e.Ranks.Rank()], total: offset[e.Ranks.Size()]}
 	p.desks = make([]desk, e.Size())
 	var rows []int
-	for s := range pilot {
-		if i := int((float64(s)+0.5)/pilot*float64(p.total)) - p.first; i >= 0 && i < p.n {
+	for s := range sketch.Pilot {
+		if i := sketch.PilotRow(s, p.total) - p.first; i >= 0 && i < p.n {
 			rows = append(rows, i)
 		}
 	}
-	p.frame = newFrame(p.gather(rows))
+	p.Frame = sketch.NewFrame(p.gather(rows))
 	p.drawAll()
 	return p
 }
 
 // drawAll makes the sketch.
 func (p *points) drawAll() {
-	p.sketch, p.group = newSketch(p.n, p.d), p.e.SketchGroup(p.d)
-	limit := min(maxOffset*maxOffset*p.scale*p.scale, math.MaxFloat64)
+	p.drawn, p.group = sketch.New(p.n, p.d), p.e.SketchGroup(p.d)
+	limit := min(maxOffset*maxOffset*p.Scale*p.Scale, math.MaxFloat64)
 	var wild [1]float64
 	p.e.Sum(wild[:], p.n, 4*p.d+8, func(count []float64, lo, hi, _ int) {
 		for i := lo; i < hi; i++ {
-			if !(p.draw(&p.sketch, p.group, i, p.row(i)) <= limit) {
+			if !(p.Draw(&p.drawn, p.group, i, p.row(i)) <= limit) {
 				count[0]++
 			}
 		}
 	})
-	p.wild = wild[0] > 0 || p.scale > maxOffset || p.scale < 1/maxOffset || floats.Norm(p.origin, math.Inf(1)) > maxOffset
+	p.wild = wild[0] > 0 || p.Scale > maxOffset || p.Scale < 1/maxOffset || floats.Norm(p.Origin, math.Inf(1)) > maxOffset
 }
 
 func (p *points) row(i int) []float64 { return p.x.Data[i*p.x.Stride:][:p.d] }

@@ -14,6 +14,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 const (
@@ -43,7 +44,7 @@ func (l *lloyd) underflowed() bool {
 // their squares allow, which leaves the most room for small distances.
 func clusterScaled(ctx context.Context, e *space.Space, x blas64.General, k int, o Options) (*Result, error) {
 	top := max(slices.Max(comm.Each(e.Ranks, largest(x))), smallestRow(raw(o.Init)))
-	scale := scaleTo(maxExp, top)
+	scale := sketch.ScaleTo(maxExp, top)
 	if o.Init != nil {
 		o.Init = mat.NewDense(k, x.Cols, scaled(raw(o.Init), scale).Data)
 	}

@@ -36,11 +36,11 @@ func defaultStarts(n, d, k int) int {
 // points. Every rank does the same work on the samples.
 func search(ctx context.Context, l *lloyd, k int, o Options) error {
 	if k == 1 {
-		l.start(slices.Clone(l.origin))
+		l.start(slices.Clone(l.Origin))
 		return nil
 	}
 	random := space.Stream(o.Seed)
-	about := l.measure(l.origin, nil)
+	about := l.measure(l.Origin, nil)
 	if err := l.e.Halted(); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/backend"
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // tries is the number of candidates for each centre but the first. It is what
@@ -30,7 +31,7 @@ type seeder struct {
 func (p *points) columns() (groups []backend.Panel) {
 	size := space.GroupSize(p.d)
 	for lo := 0; lo < p.n; lo += size {
-		n := min(size, padded(p.n-lo))
+		n := min(size, sketch.Padded(p.n-lo))
 		group := backend.Panel{Data: make([]float64, n*p.d), Len: n, Count: p.d, Stride: n}
 		p.e.Columns(group, p.x, lo, min(lo+size, p.n))
 		groups = append(groups, group)
@@ -45,7 +46,7 @@ func newSeeder(p *points, groups []backend.Panel) *seeder {
 	}
 	return &seeder{
 		points: p, masses: masses, groups: groups, dist: make([]float64, p.n), upTo: make([]float64, p.n),
-		trials: space.NewPanel(padded(p.n), tries),
+		trials: space.NewPanel(sketch.Padded(p.n), tries),
 	}
 }
 

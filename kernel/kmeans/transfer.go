@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/scorekernel/scorekernel/internal/space"
+	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
 )
 
 // polish ends a run on few points, which must be unweighted and all on this
@@ -39,7 +40,7 @@ func (l *lloyd) border() (border []int) {
 	l.prepare()
 	for lo := 0; lo < l.n; lo += space.Block {
 		w := l.desk(lo, min(lo+space.Block, l.n), 0)
-		l.e.Screen(w.out, l.sketch.Rows(lo, padded(w.hi)), l.all, w.out.Label, 0)
+		l.e.Screen(w.out, l.drawn.Rows(lo, sketch.Padded(w.hi)), l.all, w.out.Label, 0)
 		for p, label := range l.labels[lo:w.hi] {
 			if best := float64(w.out.Best[p]); (float64(w.out.Second[p])-best)*l.mass(int(label)) < reach*best {
 				border = append(border, lo+p)

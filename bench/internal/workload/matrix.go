@@ -12,6 +12,7 @@ import (
 
 	"github.com/james-bowman/sparse"
 
+	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/kernel"
 )
 
@@ -86,18 +87,9 @@ func (m Matrix) Laplacian(cfg kernel.Config) (*kernel.Sparse, error) {
 	return a.Scaled(s, s), nil
 }
 
-// PlainLaplacian returns D − m for the 0/1 matrix m, whose rows are sorted and
-// whose diagonal is empty.
-func (m Matrix) PlainLaplacian() Matrix {
-	size := len(m.Col) + m.Rows()
-	l := Matrix{RowPtr: make([]int, 1, m.Rows()+1), Col: make([]int32, 0, size), Val: slices.Repeat([]float64{-1}, size)}
-	for i := range m.Rows() {
-		row := m.Col[m.RowPtr[i]:m.RowPtr[i+1]]
-		before, _ := slices.BinarySearch(row, int32(i))
-		l.Val[len(l.Col)+before] = float64(len(row))
-		l.Col = append(append(append(l.Col, row[:before]...), int32(i)), row[before:]...)
-		l.RowPtr = append(l.RowPtr, len(l.Col))
-	}
+// PlainLaplacian returns D − m for the 0/1 matrix m, whose diagonal is empty.
+func (m Matrix) PlainLaplacian() (l Matrix) {
+	l.RowPtr, l.Col, l.Val = entries.Laplacian(0, m.RowPtr, m.Col, nil, m.Degrees(), false)
 	return l
 }
 

@@ -11,6 +11,7 @@ var distanceTests = map[string]func(*suite){
 	"SqDists": (*suite).sqDists,
 	"Nearest": (*suite).nearest,
 	"Screen":  (*suite).screen,
+	"Sift":    (*suite).sift,
 	"Tally":   (*suite).tally,
 }
 
@@ -94,6 +95,34 @@ func (s *suite) screen() {
 			look := label != int(old[p]) || second-best <= slack*(x.Norm[p]+best)+backend.Faint
 			if !rightScores || !rightLabel || look != (out.Look[p/64]>>(p%64)&1 == 1) {
 				s.t.Fatalf("shape %v: point %d has label %d, scores %v and %v of %v, and look should be %v", shape, p, label, best, second, all, look)
+			}
+		}
+	}
+}
+
+// sift also uses small whole numbers, so that many scores equal their limits.
+func (s *suite) sift() {
+	inf := float32(math.Inf(1))
+	for _, shape := range [][3]int{{64, 4, 1}, {128, 8, 3}, {2048, 12, 9}, {192, 40, 33}, {320, 132, 260}} {
+		n, k, d := shape[0], shape[1], shape[2]
+		x := backend.Sketch{Data: whole[float32](s, n*d, -1, 3), Norm: whole[float32](s, n, 0, 20), Dim: d}
+		c := backend.Targets{Data: whole[float32](s, k*d, -1, 3), Norm: whole[float32](s, k, 0, 9)}
+		xLimit, cLimit := whole[float32](s, n, -d/12-2, 4), whole[float32](s, k, -d/12-2, 4)
+		x.Norm[1], xLimit[1], xLimit[2], xLimit[3], cLimit[1], cLimit[3] = -inf, -inf, inf, -inf, -inf, 12
+		out, group := backend.Sifting{Hit: guarded[uint64](s, n*k/64), Score: guarded[float32](s, n*k)}, s.p.SketchGroup(d)
+		for i := range out.Hit {
+			out.Hit[i] = s.rng.Uint64()
+		}
+		s.p.Sift(out, x, c, xLimit, cLimit)
+		for at, got := range out.Score {
+			i, p := at/n, at%n
+			want := c.Norm[i] + x.Norm[p]
+			for j, v := range c.Data[i*d:][:d] {
+				want += v * x.Data[p/group*group*d+j*group+p%group]
+			}
+			if hit := out.Hit[at/64]>>(at%64)&1 == 1; hit != (want <= max(xLimit[p], cLimit[i])) || hit && got != want {
+				s.t.Fatalf("shape %v: target %d and point %d have hit %v and score %v; want score %v, with limits %v and %v",
+					shape, i, p, hit, got, want, cLimit[i], xLimit[p])
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func newMatrix(t *tiling, h *halo, left, right []float64) *Matrix {
 // New checks compressed rows and cuts them into tiles.
 func New(e *space.Space, r, c int, rowPtr []int, col []int32, val []float64) (*Matrix, error) {
 	var t *tiling
-	err := checkShape(r, c, rowPtr, col, val)
+	err := CheckShape(r, c, rowPtr, col, val)
 	if !slices.ContainsFunc(val, func(v float64) bool { return v != 1 }) {
 		val = nil
 	}
@@ -62,8 +62,9 @@ func New(e *space.Space, r, c int, rowPtr []int, col []int32, val []float64) (*M
 	return newMatrix(t, h, nil, nil), nil
 }
 
-// checkShape checks all but the entries, which newTiling reads anyway.
-func checkShape(r, c int, rowPtr []int, col []int32, val []float64) error {
+// CheckShape checks all but the entries, which newTiling reads anyway.
+// CheckShape checks the lengths of compressed rows, but not their entries.
+func CheckShape(r, c int, rowPtr []int, col []int32, val []float64) error {
 	switch {
 	case r < 0 || c < 0 || c > math.MaxInt32:
 		return fmt.Errorf("%w: the matrix is %d×%d; sizes run from 0, and to 2³¹−1 columns", space.ErrInvalid, r, c)
