@@ -158,7 +158,9 @@ func TestBucklingAgainstTheDenseSolver(t *testing.T) {
 		if err != nil || len(r.Values) != len(loads) {
 			t.Fatalf("%s: got %+v, %v; want %v", name, r, err, loads)
 		}
-		judgePairs(t, name, a, r, o.Mass, a, loads, norm)
+		// The dense solver finds the reciprocals to within rounding of the largest.
+		top := floats.Norm(loads, math.Inf(1))
+		judgePairs(t, name, a, r, o.Mass, a, loads, max(norm, top*top*floats.Norm(reciprocals, math.Inf(1))/100))
 	}
 }
 

@@ -18,7 +18,7 @@ const (
 	// if building it takes at most the share trialShare of the screen's time.
 	fewDims, someDims, trialShare = 3, 8, 0.03
 
-	nodeCost, neighborCost = 8, 150
+	nodeCost, neighborCost = 8, 500
 )
 
 func buildCost(n, dim int) float64 { return math.Log2(1+float64(n)/leafSize) * float64(dim+6) }

@@ -42,11 +42,11 @@ func (l list) replace(c candidate) {
 		l.sink(0, len(l.distance), c)
 		return
 	}
-	i := 1
-	for ; i < len(l.distance) && l.at(i).after(c); i++ {
-		l.set(i-1, l.at(i))
+	distance, index, i := l.distance, l.index[:len(l.distance)], 1
+	for ; i < len(distance) && distance[i] >= c.distance && (distance[i] > c.distance || uint32(index[i]) > uint32(c.index)); i++ {
+		distance[i-1], index[i-1] = distance[i], index[i]
 	}
-	l.set(i-1, c)
+	distance[i-1], index[i-1] = c.distance, c.index
 }
 
 // sink puts c at or below place i of a heap of n.
@@ -69,13 +69,7 @@ func (l list) sort() {
 	if n <= shortList {
 		slices.Reverse(l.distance)
 		slices.Reverse(l.index)
-		for i := 1; i < n; i++ {
-			c, at := l.at(i), i
-			for ; at > 0 && l.at(at-1).after(c); at-- {
-				l.set(at, l.at(at-1))
-			}
-			l.set(at, c)
-		}
+		l.mend()
 		return
 	}
 	for i := n/2 - 1; i >= 0; i-- {
@@ -85,5 +79,32 @@ func (l list) sort() {
 		c := l.at(n)
 		l.set(n, l.at(0))
 		l.sink(0, n, c)
+	}
+}
+
+// mend sorts candidates that are nearly in rising order.
+func (l list) mend() {
+	for i := 1; i < len(l.distance); i++ {
+		c, at := l.at(i), i
+		for ; at > 0 && l.at(at-1).after(c); at-- {
+			l.set(at, l.at(at-1))
+		}
+		l.set(at, c)
+	}
+}
+
+// A ranking holds the least keys so far, in rising order. A key is made of the bits of a number that is
+// not negative, which order as integers do, and so needs no branch. It suits only a short list.
+type ranking []uint64
+
+func (r ranking) reset() {
+	for i := range r {
+		r[i] = math.Float64bits(math.Inf(1))
+	}
+}
+
+func (r ranking) enter(key uint64) {
+	for i, old := range r {
+		r[i], key = min(old, key), max(old, key)
 	}
 }

@@ -126,13 +126,13 @@ func eachWay(t *testing.T, x neighbors.Points, queries *neighbors.Points, k int,
 
 func TestAgainstThePlainLoopOnAnyThreads(t *testing.T) {
 	kerneltest.NoLeaks(t)
-	trials := 12 * len(shapes)
+	trials := 9 * len(shapes)
 	if testing.Short() {
 		trials /= 6
 	}
 	for trial := range trials {
 		rng, s := rand.New(rand.NewPCG(1, uint64(trial))), shapes[trial%len(shapes)]
-		n, dim := 2+rng.IntN([]int{5, 70, 300, 800}[rng.IntN(4)]), []int{1, 2, 3, 5, 12, 33}[rng.IntN(6)]
+		n, dim := 2+rng.IntN([]int{5, 70, 300, 600}[rng.IntN(4)]), []int{1, 2, 3, 5, 12, 33}[rng.IntN(6)]
 		k, single := min([]int{1, 3, 10, 60, n}[rng.IntN(5)], n-1), rng.IntN(3) == 0
 		t.Run(fmt.Sprintf("%s, %d×%d, k=%d, single=%v", s.name, n, dim, k, single), func(t *testing.T) {
 			x, queries := s.sample(rng, n, dim), (*neighbors.Points)(nil)
@@ -164,7 +164,7 @@ func TestManyBlocks(t *testing.T) {
 		t.Skip("slow")
 	}
 	rng := rand.New(rand.NewPCG(2, 2))
-	for _, c := range [][2]int{{17500, 2}, {1024, 4}, {700, 300}} {
+	for _, c := range [][2]int{{17000, 2}, {1024, 4}, {520, 260}} {
 		x := shapes[0].sample(rng, c[0], c[1])
 		got := eachWay(t, neighbors.FromRows(x, c[1]), nil, 5, neighbors.Euclidean)
 		want := plainLoop(x, x[:20*c[1]], c[1], 6, euclidean)

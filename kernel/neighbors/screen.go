@@ -80,7 +80,9 @@ func (s *screen) search(e *space.Space, queries *Points, r *Result) error {
 		copy(w.norms[f.lo:f.hi], f.targets.Norm)
 		f.begin()
 		for lo := 0; lo < s.points.n && e.Halted() == nil; lo += blockSize {
-			f.sift(lo, f.closed[:])
+			if f.sift(lo, f.closed[:]); lo == 0 {
+				f.narrow(lo)
+			}
 			f.enter(lo, false)
 		}
 		f.finish(f.lo, f.hi)
@@ -103,6 +105,7 @@ func (w *sweep) join() {
 			f := sifter(i, worker)
 			f.begin()
 			f.sift(f.lo, f.closed[:])
+			f.narrow(f.lo)
 			f.enter(f.lo, false)
 		}
 	})
@@ -172,6 +175,29 @@ func (f *sifter) sift(lo int, limits []float32) {
 	f.e.Sift(f.out, f.drawn.Rows(lo, min(lo+blockSize, len(f.drawn.Norm))), f.targets, limits, f.own[:])
 }
 
+// narrow sets the first limits, from a block in which every pair is a hit. That spares most offers.
+func (f *sifter) narrow(lo int) {
+	k, n := f.r.K+1, min(blockSize, f.points.n-lo) // One may be the query itself.
+	if k > min(shortList, n) {
+		return
+	}
+	var room [shortList]uint64
+	widest := slices.Index(f.drawn.Norm[lo:lo+n], slices.Max(f.drawn.Norm[lo:lo+n]))
+	for i, keys := f.lo, ranking(room[:k]); i < f.hi; i++ {
+		keys.reset()
+		for _, score := range f.out.Score[(i-f.lo)*sketch.Padded(n):][:n] {
+			// A score of −∞ says nothing, and a negative one is as good as its size.
+			if key := math.Float64bits(math.Abs(float64(score))); key < keys[k-1] {
+				keys.enter(key)
+			}
+		}
+		f.limits[i] = scoreLimit((math.Float64frombits(keys[k-1]) + f.doubt(i, lo+widest)) * (1 + 2*f.slack))
+	}
+}
+
+// scoreLimit returns the highest score of a pair whose square is at most reach.
+func scoreLimit(reach float64) float32 { return float32(reach*(1+0x1p-22) + backend.Faint) }
+
 // enter offers the hits of that block to the queries, and if it is mutual the queries to them.
 func (f *sifter) enter(lo int, mutual bool) {
 	hi, words := min(lo+blockSize, f.points.n), min(blockSize, len(f.drawn.Norm)-lo)/64
@@ -218,7 +244,7 @@ func (f *sifter) offer(i, p int, score float32) {
 		}
 		reach := f.reach(l.distance[0])
 		if c.index >= 0 || f.toSquare(c.distance)*(1-2*f.slack)-f.doubt(i, int(^c.index)) > reach {
-			f.limits[i] = float32(reach*(1+0x1p-22) + backend.Faint)
+			f.limits[i] = min(f.limits[i], scoreLimit(reach))
 			return
 		}
 		c = f.measure(i, int(^c.index))

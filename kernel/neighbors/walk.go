@@ -2,6 +2,7 @@ package neighbors
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel/internal/sketch"
@@ -21,6 +22,12 @@ type walker[T float32 | float64] struct {
 	gap     []float64 // the square of its offset from the cell on each axis
 	limit   float64   // the reach of the last candidate
 
+	// A quick pass ranks k+1 keys, each a square whose low bits give way to a place. If that cannot
+	// tell the last two apart, a second pass goes by the list.
+	quick bool
+	keys  ranking
+	low   uint64
+
 	scanned, nodes int
 }
 
@@ -30,6 +37,7 @@ func (t *tree[T]) walker(queries *Points, k int) *walker[T] {
 	return &walker[T]{
 		t: t, gauge: t.gauge(), queries: queries, buf: room[:t.dim], gap: room[t.dim:][:t.dim],
 		list: list{room[2*t.dim:][:k], make([]int32, k, k+2*apart)},
+		keys: make(ranking, min(k, shortList)+1, shortList+apart), low: 1<<bits.Len(uint(len(t.index))) - 1,
 	}
 }
 
@@ -77,15 +85,30 @@ func (w *walker[T]) find(query int) {
 		w.gap[j] = offset * offset
 		near += w.gap[j]
 	}
+	if w.limit, w.quick = math.Inf(1), len(w.index) <= shortList; w.quick {
+		w.keys.reset()
+		w.visit(&w.t.root, 0, int32(len(w.t.index)), near)
+		if last := w.keys[len(w.index)] &^ w.low; math.Float64frombits(last) > w.limit {
+			for i, key := range w.keys[:len(w.index)] {
+				p := int(key & w.low)
+				w.set(i, w.measure(p, square(w.at, w.t.row(p), w.Scale)))
+			}
+			w.mend()
+			return
+		}
+		w.quick = false
+	}
 	w.reset()
-	w.limit = math.Inf(1)
 	w.visit(&w.t.root, 0, int32(len(w.t.index)), near)
 	w.sort()
 }
 
 // visit searches the places lo to hi−1 of a node, whose squares are at least near.
 func (w *walker[T]) visit(n *node, lo, hi int32, near float64) {
-	if w.nodes++; n.halves == nil {
+	if w.nodes++; n.halves == nil && w.quick {
+		w.rank(int(lo), int(hi))
+		return
+	} else if n.halves == nil {
 		w.scan(int(lo), int(hi), n.axis == copies)
 		return
 	}
@@ -105,25 +128,80 @@ func (w *walker[T]) visit(n *node, lo, hi int32, near float64) {
 	}
 }
 
-// scan searches a leaf. Of copies, the first that is refused ends it.
-func (w *walker[T]) scan(lo, hi int, same bool) {
-	at, scale, places := w.at, w.Scale, w.t.places[lo*len(w.at):]
-	p := lo
-	for ; p < hi; p++ {
-		sum := square(at, places, scale)
-		if places = places[len(at):]; (sum > w.limit || !w.offer(p, sum)) && same {
-			break
+// rank takes a leaf in the quick pass. Of many copies, some show that they tie.
+func (w *walker[T]) rank(lo, hi int) {
+	var near [leafSize + 1]uint64
+	k := len(w.index)
+	hi = min(hi, lo+max(leafSize, k+2))
+	for w.scanned += hi - lo; lo < hi; lo += leafSize {
+		count := keysWithin(&near, w.at, w.t.places[lo*len(w.at):min(hi, lo+leafSize)*len(w.at)], w.Scale, w.limit, w.low, lo)
+		for _, key := range near[:count] {
+			if w.queries != nil || int(key&w.low) != w.query {
+				w.keys.enter(key)
+			}
 		}
 	}
-	w.scanned += p - lo
+	if last := w.keys[k-1] | w.low; last < math.Float64bits(math.Inf(1)) {
+		w.limit = math.Float64frombits(last)*(1+2*w.slack) + 2*leastSquare
+	}
+}
+
+// keysWithin sets dst to the keys of the places, numbered from first, whose squares are at most the limit.
+// It returns their number. Most of a search is here, so the plane and space have their own loops.
+func keysWithin[T float32 | float64](dst *[leafSize + 1]uint64, at []float64, places []T, scale, limit float64, low uint64, first int) (count int) {
+	p, most := uint64(first), math.Float64bits(limit)
+	keep := func(sum float64) {
+		key := math.Float64bits(sum)
+		dst[count] = key&^low | p
+		count += int((key - most - 1) >> 63)
+		p++
+	}
+	switch len(at) {
+	case 2:
+		for a, b := at[0], at[1]; len(places) >= 2; places = places[2:] {
+			x, y := (a-float64(places[0]))*scale, (b-float64(places[1]))*scale
+			keep(x*x + y*y)
+		}
+	case 3:
+		for a, b, c := at[0], at[1], at[2]; len(places) >= 3; places = places[3:] {
+			x, y, z := (a-float64(places[0]))*scale, (b-float64(places[1]))*scale, (c-float64(places[2]))*scale
+			keep(x*x + y*y + z*z)
+		}
+	default:
+		for ; len(places) > 0; places = places[len(at):] {
+			keep(square(at, places, scale))
+		}
+	}
+	return count
+}
+
+// scan takes a leaf by the list. Of copies, the first that is refused ends it.
+func (w *walker[T]) scan(lo, hi int, same bool) {
+	for p := lo; p < hi; p++ {
+		w.scanned++
+		if sum := square(w.at, w.t.row(p), w.Scale); (sum > w.limit || !w.offer(p, sum)) && same {
+			return
+		}
+	}
 }
 
 // offer enters place p, which has the given square, and reports false if it comes too late.
 func (w *walker[T]) offer(p int, sum float64) bool {
+	if w.t.index[p] == w.self {
+		return true
+	}
+	c := w.measure(p, sum)
+	if c.after(w.list.at(0)) {
+		return false
+	}
+	w.replace(c)
+	w.limit = min(w.limit, w.reach(w.list.distance[0]))
+	return true
+}
+
+func (w *walker[T]) measure(p int, sum float64) candidate {
 	c := candidate{index: w.t.index[p]}
 	switch {
-	case c.index == w.self:
-		return true
 	case w.exact(sum):
 		c.distance = w.toDistance(sum)
 	case w.Metric == Euclidean:
@@ -133,10 +211,5 @@ func (w *walker[T]) offer(p int, sum float64) bool {
 	default:
 		c.distance = w.gauge.distance(w.queries.row(w.a, w.query), w.t.points.row(w.b, int(c.index)))
 	}
-	if c.after(w.list.at(0)) {
-		return false
-	}
-	w.replace(c)
-	w.limit = w.reach(w.list.distance[0])
-	return true
+	return c
 }

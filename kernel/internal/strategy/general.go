@@ -285,8 +285,8 @@ func (g *General) moveShift(report *verdict.Report) bool {
 		g.sigma = g.Shift + reach/100*math.Phi
 		return true
 	}
-	// A defective eigenvalue drowns them from much further off.
-	if report.Fault == verdict.Residual && move < 1e-2*g.v.Norm {
+	// A defective eigenvalue drowns them from much further off, and any can spoil its own estimate.
+	if (report.Fault == verdict.Residual || report.Fault == verdict.Inaccurate && nearest < 1e-8*g.v.Norm) && move < 1e-2*g.v.Norm {
 		g.sigma = g.Shift + max(30*move, 1e-4*g.v.Norm, reach/100)*math.Phi
 		return true
 	}

@@ -61,6 +61,9 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 	// The move must show in the rows, and in the last digits of the shift.
 	rows, size := p.survey(), math.Abs(s.Shift)
 	unit := min(rows.row+size, cmp.Or(rows.width, rows.row)) + 1e-5*size
+	if s.job.buckling { // and leave the load much as it was
+		unit = min(unit, size)
+	}
 	if (r.Which == request.Smallest) != s.job.buckling {
 		unit = -unit
 	}
@@ -79,13 +82,7 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 		inertia.Which, inertia.Slice = r.Which, s.known
 		report, err := twice(r, func() (*verdict.Report, error) { return s.inverse(sigma, p.solver(p.factor), inertia) })
 		if err == nil && (report.Sound() || r.Used+4*r.K > r.Budget) {
-			// A search knows only the shift that it had, which may rank the last values otherwise.
-			tie, reach := 2*math.Abs(sigma-s.Shift), math.Abs(report.Values[r.K-1]-s.Shift)
-			for i, value := range report.Values {
-				if report.Complete != verdict.Counted && math.Abs(value-s.Shift) >= reach-tie {
-					report.Bounds[i] += tie
-				}
-			}
+			s.rankByShift(report, sigma)
 			return report, nil
 		} else if err != nil && !errors.Is(err, errRounding) {
 			return nil, err
@@ -96,6 +93,32 @@ func (s *Solver) near() (best *verdict.Report, err error) {
 		return nil, errRounding
 	}
 	return best, nil
+}
+
+// rankByShift mends a report from a shift that was moved to sigma. A search knows only that one, which
+// may rank the values otherwise: they are put in order, and the bounds of the last allow for others.
+func (s *Solver) rankByShift(report *verdict.Report, sigma float64) {
+	// In buckling the values are reciprocals, and slope turns their errors into those of loads.
+	distance, slope := func(x float64) float64 { return math.Abs(x - s.Shift) }, func(float64) float64 { return 1 }
+	if s.job.buckling {
+		distance, slope = func(x float64) float64 { return math.Abs(1/x - 1/s.Shift) }, func(x float64) float64 { return 1 / (x * x) }
+	}
+	if sigma == s.Shift || report.Complete == verdict.Counted {
+		return
+	}
+	values, r := report.Values, s.job.R
+	edge := func(i int, side float64) float64 { return distance(values[i]) + side*report.Bounds[i]*slope(values[i]) }
+	for i := 1; i < r.K && r.Which == request.LargestMagnitude; i++ {
+		for j := i; j > 0 && edge(j-1, -1) > edge(j, 1); j-- {
+			report.Swap(j-1, j)
+		}
+	}
+	tie, reach := 2*distance(sigma), distance(values[r.K-1])
+	for i, value := range values {
+		if distance(value) >= reach-tie {
+			report.Bounds[i] += tie / slope(value)
+		}
+	}
 }
 
 // fromBelow runs shift-invert at a shift below the oriented spectrum, which a

@@ -58,6 +58,17 @@ type Report struct {
 // Sound reports whether r may be given as an answer.
 func (r *Report) Sound() bool { return r.Fault <= Faint }
 
+// Swap exchanges two real eigenpairs.
+func (r *Report) Swap(i, j int) {
+	for _, x := range [][]float64{r.Values, r.Residuals, r.Bounds, r.Estimates} {
+		x[i], x[j] = x[j], x[i]
+	}
+	for row := range r.Vectors.RawMatrix().Rows {
+		x := r.Vectors.RawRowView(row)
+		x[i], x[j] = x[j], x[i]
+	}
+}
+
 // report judges each of the wanted pairs by itself.
 func (v *Verdict) report(wanted []*pair) *Report {
 	r := &Report{Gap: v.gap}
