@@ -72,7 +72,7 @@ bench-mpi: ## Compare with SLEPc on 2 MPI ranks, and print time and memory on 1,
 	$(GO) run -tags 'mpi,$(TAGS)' ./bench/peers -jobs ranks $(PEERFLAGS)
 	bench/mpi.sh
 
-accuracy: ## Print each method's error on the labelled networks in DATA
+accuracy: ## Print each method's error on the labelled networks and points in DATA
 	$(GO) run -tags '$(TAGS)' ./bench/accuracy -data='$(DATA)' $(ACCURACYFLAGS)
 
 paper: ## Reproduce the paper's tables and figure from the networks in DATA

@@ -21,7 +21,7 @@ import (
 // If g is not connected, the k leading eigenvalues of the whole matrix decide
 // how many communities each component gets, and the method runs inside each. A
 // component of n/(2k) nodes or more gets one before any other gets a second, and
-// one that gets none is left unassigned.
+// one that gets none is left unassigned. [Spectral] gives none to those under n/(5k) nodes.
 //
 // Errors wrap [ErrInvalid], [ErrNoEdges], kernel.ErrMemory, those of package
 // lanczos or that of ctx. If g is split across ranks, all of them call Detect together.

@@ -65,7 +65,8 @@ type problem struct {
 	k           int
 	tol, minGap float64       // as in lanczos.Options
 	skipCheck   bool          // for repeated eigenvalues
-	which       lanczos.Which // with skipCheck, if not by magnitude
+	which       lanczos.Which // if not by magnitude
+	least       float64       // the share of n/K nodes below which a component is set aside
 
 	// A singular problem asks for singular triplets of the matrix of arcs
 	// instead, whose columns are normalised with rightRidge.
@@ -153,7 +154,7 @@ func (j *job) pairs(p *part, q problem) (*lanczos.Result, error) {
 		})
 	}
 	r, err := eigen.Solve(j.ctx, a, q.k, eigen.Options{
-		Tol: q.tol, MinGap: q.minGap, Seed: j.Seed, Kernel: j.Kernel, Progress: func(s eigen.Progress) { j.report(stage, s.MatVecs) },
+		Which: q.which, Tol: q.tol, MinGap: q.minGap, Seed: j.Seed, Kernel: j.Kernel, Progress: func(s eigen.Progress) { j.report(stage, s.MatVecs) },
 	})
 	if err != nil {
 		return nil, err

@@ -19,6 +19,7 @@ const (
 	Robust                  // "robust": a spectral start refined under the block model
 	Mixed                   // "mixed": Mixed-SCORE, for nodes in several communities
 	DScore                  // "dscore": D-SCORE, for directed and two-mode networks
+	Spectral                // "spectral": normalised spectral clustering, for graphs of neighbours
 )
 
 // Traits describes a method.
@@ -69,6 +70,8 @@ var methods = []method{
 		Summary: "Mixed-SCORE, which gives each node a share in each community", Memberships: true}},
 	{DScore, "dscore", directedRidge, dScore, 7, Traits{
 		Summary: "D-SCORE, which uses the direction of the edges, or the sides of a two-mode network", Directed: true}},
+	{Spectral, "spectral", noRidge, spectral, 1, Traits{
+		Summary: "spectral clustering with no ridge, for graphs of neighbours and meshes", Distributed: true, UnitRows: true}},
 }
 
 // Methods returns all the methods, the default first.

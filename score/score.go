@@ -113,8 +113,8 @@ type Result struct {
 
 	// K is the number of communities that were sought in the component.
 	K int
-	// Values holds the eigenvalues that were computed, by falling magnitude,
-	// or the singular values for DScore.
+	// Values holds the eigenvalues that were computed, by falling magnitude, or by
+	// falling value for Spectral. For DScore they are singular values.
 	Values []float64
 	// Gap is 1 − λ(K+1)/λ(K), which exceeds 1 if their signs differ. It is
 	// NaN unless the method is SCORE+, K > 1, λ(K) ≠ 0 and λ(K+1) exists.
@@ -132,7 +132,7 @@ type Result struct {
 	// used an extra eigenvector.
 	Weak bool
 	// Takeover, if not nil, warns that a few nodes have taken over a vector or a
-	// community, in any component, so that the labels are probably poor.
+	// community, in any component, so that the labels are probably poor. Spectral gives none.
 	Takeover *Takeover
 
 	// Ratios holds the points that were clustered, a row for each node:
@@ -143,7 +143,7 @@ type Result struct {
 	// points, as for K = 1. Across ranks it has this rank's rows, if any.
 	Ratios *mat.Dense
 	// UnitRows reports that the points are rows of length 1, and not ratios. It
-	// holds for RSC and Robust, and for DScore on a network in layers. Its points
+	// holds for RSC, Robust and Spectral, and for DScore on a network in layers. Its points
 	// then have all K left vectors, followed by the right ones.
 	UnitRows bool
 	// Confidence holds, for Robust, the probability of each node's label.

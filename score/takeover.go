@@ -65,7 +65,7 @@ type audit struct {
 
 // findTakeover returns what has taken over the result of p, or nil.
 func (j *job) findTakeover(p *part) (*Takeover, error) {
-	if p.leverage == nil {
+	if p.leverage == nil || j.Method == Spectral { // It has no block model to hold the leverage to.
 		return nil, nil
 	}
 	a := j.newAudit(p)

@@ -125,7 +125,7 @@ func TestTakeoverGoesWithHarm(t *testing.T) {
 			guests = append(guests, guest{fmt.Sprint("weight ", w), heavy(t, host.g, w), []score.Cause{score.CauseWeight}})
 		}
 		for _, guest := range guests {
-			for _, method := range score.Methods() {
+			for _, method := range slices.DeleteFunc(score.Methods(), func(m score.Method) bool { return m == score.Spectral }) {
 				r, err := score.Detect(t.Context(), guest.g, slices.Max(host.truth)+1, score.Options{Method: method, Starts: 10})
 				if err != nil {
 					t.Fatal(err)

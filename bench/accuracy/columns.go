@@ -15,7 +15,7 @@ import (
 )
 
 // methods are those for undirected networks.
-var methods = []score.Method{score.Score, score.ScorePlus, score.RSC, score.Mixed, score.Robust}
+var methods = []score.Method{score.Score, score.ScorePlus, score.RSC, score.Mixed, score.Robust, score.Spectral}
 
 // A run is one division of a network.
 type run struct {
@@ -58,7 +58,7 @@ func (s study) columns() (all []*column, err error) {
 func runMethod(ctx context.Context, m score.Method, g *workload.Graph, seeds []uint64) (runs []run, err error) {
 	for _, seed := range seeds {
 		start := time.Now()
-		r, err := score.Detect(ctx, g.Network, g.K, score.Options{Method: m, Seed: seed})
+		r, err := g.Detect(ctx, g.K, score.Options{Method: m, Seed: seed})
 		if err != nil {
 			return nil, err
 		}

@@ -4,8 +4,9 @@
 //
 //	go run ./bench/accuracy [-data DIR] [-seeds N] [-python PATH] [-only A,B] [FOLDER...]
 //
-// A folder, by default "paper", "labelled" and "varied", lies in the data folder
-// and holds NAME.labels beside NAME.edges or NAME.edges.gz for each network.
+// A folder, by default "paper", "labelled", "varied" and "points", lies in the data folder
+// and holds NAME.labels beside NAME.edges or NAME.edges.gz for each network, or beside
+// NAME.csv.gz for points. Those are joined to their ten nearest, by scikit-learn in its own way.
 package main
 
 import (
@@ -51,7 +52,7 @@ func main() {
 	}
 	folders := flag.Args()
 	if len(folders) == 0 {
-		folders = []string{"paper", "labelled", "varied"}
+		folders = []string{"paper", "labelled", "varied", "points"}
 	}
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -142,7 +143,11 @@ func (s study) list(folder string) ([]workload.Spec, error) {
 		if _, err := os.Stat(filepath.Join(s.data, edges+".gz")); err == nil {
 			edges += ".gz"
 		}
-		specs = append(specs, workload.Spec{Name: name, File: edges, LabelFile: path.Join(folder, e.Name())})
+		spec := workload.PointSpec(folder, name)
+		if _, err := os.Stat(filepath.Join(s.data, spec.File)); err != nil {
+			spec.File = edges
+		}
+		specs = append(specs, spec)
 	}
 	if len(specs) == 0 {
 		return nil, fmt.Errorf("%s holds no .labels file", filepath.Join(s.data, folder))

@@ -31,7 +31,11 @@ func runPeer(ctx context.Context, python, peer string, g *workload.Graph, seeds 
 		seeds = seeds[:1]
 	}
 	rowPtr, col, _ := g.CSR()
-	request, err := json.Marshal(map[string]any{"peer": peer, "rowPtr": rowPtr, "col": col, "k": g.K, "seeds": seeds})
+	var points []float64
+	if g.Points != nil {
+		points = g.Points.RawMatrix().Data
+	}
+	request, err := json.Marshal(map[string]any{"peer": peer, "rowPtr": rowPtr, "col": col, "points": points, "k": g.K, "seeds": seeds})
 	if err != nil {
 		return nil, err
 	}

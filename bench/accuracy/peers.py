@@ -1,8 +1,8 @@
 """Divide one network with one peer.
 
 Standard input is a JSON object with the peer's name, the adjacency matrix in
-compressed rows, K and the seeds. Standard output is a JSON object with the
-labels and seconds of each run, or with the module that is missing.
+compressed rows, any points, K and the seeds. Standard output is a JSON object
+with the labels and seconds of each run, or with the module that is missing.
 """
 
 import importlib
@@ -30,8 +30,9 @@ def edge_list(a: Any) -> Any:
 def spectral(a: Any, k: int) -> Run:
     """Prepare scikit-learn's SpectralClustering, with its defaults."""
     cluster = importlib.import_module("sklearn.cluster")
+    affinity = "precomputed" if sparse.issparse(a) else "nearest_neighbors"
     return lambda seed: cluster.SpectralClustering(
-        k, affinity="precomputed", random_state=seed).fit_predict(a)
+        k, affinity=affinity, random_state=seed).fit_predict(a)
 
 
 def leiden(a: Any, k: int) -> Run:
@@ -77,6 +78,8 @@ def answer(ask: Any) -> dict[str, Any]:
     n = len(ask["rowPtr"]) - 1
     ones = np.ones(len(ask["col"]))
     a = sparse.csr_matrix((ones, ask["col"], ask["rowPtr"]), shape=(n, n))
+    if ask["points"] and ask["peer"] == "scikit-learn":
+        a = np.reshape(ask["points"], (n, -1))
     try:
         run = PEERS[ask["peer"]](a, ask["k"])
     except ModuleNotFoundError as error:

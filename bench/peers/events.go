@@ -51,6 +51,13 @@ func events(files []string) (all []event) {
 		add("lloyd", false, p.Name())
 	}
 	add("distances", false, "100kx128k256", "20kx768k256")
+	for _, job := range []string{"neighbors", "faiss"} {
+		for _, p := range workload.NeighborSets() {
+			add(job, false, p.Name())
+		}
+	}
+	add("query", false, workload.IndexSet().Name())
+	add("spectral", false, "pbmc", "coil20", "optdigits", "satimage", "chameleon_t7")
 	add("detect", true, networks...)
 	add("detect", false, "simmons", "pubmed128", "amazon_photo128")
 	add("detect-k", false, models...)

@@ -26,6 +26,10 @@ func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
 	switch ev.job {
 	case "lloyd", "distances":
 		return h.pointsContest(ev)
+	case "neighbors", "faiss", "query":
+		return h.neighborsContest(ev)
+	case "spectral":
+		return h.spectralContest(ctx, ev)
 	case "factor", "modes":
 		return h.structureContest(ctx, ev)
 	}

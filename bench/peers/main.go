@@ -73,7 +73,8 @@ func (h *harness) parse(args []string) error {
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
 	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,between,general,general-near,\n"+
-		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,detect,detect-k,read,read-names;\n"+optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
+		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,neighbors,faiss,query,spectral,\ndetect,detect-k,read,read-names;\n"+
+		optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
 		ranksJob+" is Lanczos against SLEPc under Open MPI")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")
 	f.BoolVar(&h.small, "small", false, "try the harness out: generated inputs at 1/50 of their size, and one short round")
@@ -91,7 +92,7 @@ func (h *harness) parse(args []string) error {
 	f.StringVar(&h.cache, "cache", filepath.Join(cache, "scorekernel-peers"), "`folder` for generated inputs (3 GB) and built drivers")
 	f.StringVar(&h.prefixes, "prefix", os.Getenv("CONDA_PREFIX"), "`folders` to search for GraphBLAS, MKL, Eigen and Python before the system's, separated as in PATH")
 	f.StringVar(&h.python, "python", "", "`interpreter` that has SciPy, scikit-learn, pyamg, polars, pandas,\n"+
-		"scikit-sparse 0.5 and slepc4py (default: the first prefix's)")
+		"faiss, scikit-sparse 0.5 and slepc4py (default: the first prefix's)")
 	f.StringVar(&h.cxx, "cxx", cmp.Or(os.Getenv("CXX"), "g++"), "C++ `compiler`")
 	if err := f.Parse(args); err != nil {
 		return err

@@ -55,6 +55,8 @@ func TestEachJobAcceptsOurAnswerAndRejectsASpoiltOne(t *testing.T) {
 		{job: "modes", workload: "grid44x47x50"}, // no mass
 		{job: "lloyd", workload: "1mx3k4"},
 		{job: "distances", workload: "20kx768k256"},
+		{job: "neighbors", workload: "60kx12k10"},
+		{job: "query", workload: "1mx3k10"},
 		{job: "detect", workload: "strong100k"},
 		{job: "read", workload: "strong100k"},
 		{job: "read-names", workload: "strong100k"},

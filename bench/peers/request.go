@@ -36,6 +36,9 @@ import (
 //	modes      rowptr, col, val     eigenvalues in rising order, then each vector, of unit mass
 //	lloyd      points, centers      the steps taken, then the centres by rows
 //	distances  points, centers      the squared distances of every stride-th point
+//	neighbors  points, centers      the distances of each point's nearest, as many as pairs
+//	query      points, centers      the same for the first steps points, halved, one at a time
+//	spectral   points, centers      the labels
 //	detect     rowptr, col          k eigenvalues, then the labels
 //	read       edges.txt            the degree of each id, from 0 to the highest
 //

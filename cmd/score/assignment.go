@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"regexp"
 	"strconv"
@@ -91,25 +92,19 @@ func (e *escaper) appendName(line []byte, name string) []byte {
 	return append(append(append(line, '"'), strings.ReplaceAll(name, `"`, `""`)...), '"')
 }
 
-// escaped counts the names of g that get an apostrophe, and returns the first.
-func (e *escaper) escaped(g *network.Network) (count int, first string) {
-	for i := range g.Nodes() {
-		if name := g.Name(i); !e.verbatim && isFormula(name) {
-			if count++; count == 1 {
-				first = name
-			}
+// warn warns of the names of g that get an apostrophe.
+func (e *escaper) warn(j *job, g *network.Network) { e.warnOf(j, g.Nodes(), g.Name) }
+
+// warnOf is warn for any n names.
+func (e *escaper) warnOf(j *job, n int, name func(i int) string) {
+	count, first := 0, ""
+	for i := 0; i < n && !e.verbatim && j.ranks.Rank() == 0; i++ {
+		if isFormula(name(i)) {
+			count, first = count+1, cmp.Or(first, name(i))
 		}
 	}
-	return count, first
-}
-
-// warn warns of those names.
-func (e *escaper) warn(j *job, g *network.Network) {
-	if j.ranks.Rank() != 0 {
-		return
-	}
-	if n, first := e.escaped(g); n > 0 {
-		j.warnf("put an apostrophe before %s that a spreadsheet would run as a formula, such as %.40q; --no-escape turns this off", counted(n, "name"), first)
+	if count > 0 {
+		j.warnf("put an apostrophe before %s that a spreadsheet would run as a formula, such as %.40q; --no-escape turns this off", counted(count, "name"), first)
 	}
 }
 

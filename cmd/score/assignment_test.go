@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/csv"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -42,8 +43,9 @@ func TestNamesComeBackFromTheTable(t *testing.T) {
 				t.Errorf("verbatim %t: %q came back as %q, want %q", verbatim, names[i], got, want)
 			}
 		}
-		if count, _ := a.escaped(g); count != changed {
-			t.Errorf("verbatim %t: %d names counted as escaped, want %d", verbatim, count, changed)
+		j := &job{stderr: io.Discard}
+		if a.warn(j, g); verbatim != (j.warnings == nil) || !verbatim && !strings.Contains(j.warnings[0], counted(changed, "name")) {
+			t.Errorf("verbatim %t: %d names were escaped, with the warnings %q", verbatim, changed, j.warnings)
 		}
 	}
 }

@@ -71,20 +71,14 @@ func (d *decomposition) addFlags(cmd *cobra.Command, vectors string) {
 // addNetworkFlags comes last, so that the help can speak of the flags from --weighted on.
 func (d *decomposition) addNetworkFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&d.adjacency, "adjacency", false, "take the adjacency matrix of a network")
-	d.networkFlags = pflag.NewFlagSet("network", pflag.ContinueOnError)
-	d.networkFlags.SortFlags = false
-	d.in.addFlags(d.networkFlags)
-	d.names.addFlag(d.networkFlags)
-	cmd.Flags().AddFlagSet(d.networkFlags)
+	d.networkFlags = addFlagGroup(cmd, d.in.addFlags, d.names.addFlag)
 }
 
 // prepareInput refuses the flags of a network if the file is none, and then names the remedy.
 func (d *decomposition) prepareInput(path string, isNetwork bool, remedy string) (err error) {
-	d.networkFlags.VisitAll(func(f *pflag.Flag) {
-		if f.Changed && !isNetwork {
-			err = usagef("--%s describes a network, so it needs %s", f.Name, remedy)
-		}
-	})
+	if !isNetwork {
+		err = refuseGroup(d.networkFlags, "describes a network, so it needs "+remedy)
+	}
 	if err == nil {
 		err = d.in.prepare(d.job, path)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -9,9 +10,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/scorekernel/scorekernel/cmd/score/internal/figure"
 	"github.com/scorekernel/scorekernel/score"
+	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -28,6 +31,12 @@ type detection struct {
 	plot       picture
 	embedding  vectorFile
 
+	// With neighbors above 0, the file holds points.
+	neighbors              int
+	pointFlags             pointFlags
+	forPoints, forNetworks *pflag.FlagSet
+	cloud                  *cloud
+
 	table  assignment
 	report report
 	points vectors
@@ -39,7 +48,7 @@ func (j *job) detectCommand() *cobra.Command {
 	var methodsHelp string
 	for _, m := range score.Methods() {
 		d.method.names = append(d.method.names, m.String())
-		methodsHelp += fmt.Sprintf("\n  %-7s %s", m, m.Traits().Summary)
+		methodsHelp += fmt.Sprintf("\n  %-8s %s", m, m.Traits().Summary)
 	}
 	cmd := &cobra.Command{
 		Use:   "detect FILE -k K|auto",
@@ -50,10 +59,14 @@ cell is empty for a node whose component is too small to get a community.
 
 ` + formatsHelp + `
 
+With --neighbors, FILE holds points instead, as for 'score neighbors'. Each is joined to its N
+nearest, the default method is spectral, and every point gets a community.
+
 Methods:` + methodsHelp,
 		Example: `  score detect network.csv -k 4 -o communities.csv
   score detect network.txt.gz -k auto --method robust --confidence
-  score detect polblogs.gml -k 2 --truth value --plot result.png --report result.json`,
+  score detect polblogs.gml -k 2 --truth value --plot result.png --report result.json
+  score detect cells.csv -k 8 --neighbors 10 --plot cells.png`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := d.prepare(cmd, args[0]); err != nil {
@@ -75,13 +88,29 @@ Methods:` + methodsHelp,
 	d.solver.addFlags(flags)
 	flags.BoolVar(&d.solver.options.NoClip, "no-clip", false, "do not limit the eigenvector ratios to ±log n")
 	flags.Var(atLeastOne(&d.solver.options.Starts), "starts", "number of k-means starts (default: suited to the network)")
-	d.in.addFlags(flags)
+	flags.Var(atLeastOne(&d.neighbors), "neighbors", "take the rows of FILE as points, and join each to its `N` nearest; 10 suits most")
+	d.forPoints, d.forNetworks = addFlagGroup(cmd, d.pointFlags.addFlags), addFlagGroup(cmd, d.in.addFlags)
 	return cmd
+}
+
+// preparePoints checks the flags that depend on --neighbors.
+func (d *detection) preparePoints(cmd *cobra.Command) error {
+	if d.neighbors == 0 {
+		return refuseGroup(d.forPoints, "describes points, so it needs --neighbors")
+	}
+	if !cmd.Flag("method").Changed {
+		d.method.value = score.Spectral.String()
+	}
+	d.in.options.Weighted = true
+	return cmp.Or(refuseGroup(d.forNetworks, "describes a network, so it does not go with --neighbors"), d.alone("--neighbors"))
 }
 
 // prepare finds every mistake that can be found before reading.
 func (d *detection) prepare(cmd *cobra.Command, path string) error {
 	if err := require(cmd, "communities", "the number of communities, or -k auto to estimate it"); err != nil {
+		return err
+	}
+	if err := d.preparePoints(cmd); err != nil {
 		return err
 	}
 	if err := d.solver.options.Method.UnmarshalText([]byte(d.method.value)); err != nil {
@@ -134,14 +163,34 @@ func figureTitle(path, detail string) string {
 	return printable(filepath.Base(displayName(path)) + ": " + detail)
 }
 
+// read returns the network in the file, or that of the points in it, and describes it.
+func (d *detection) read(ctx context.Context) (f *netfile.File, err error) {
+	if d.neighbors == 0 {
+		if f, err = d.in.read(ctx, d.job); err == nil {
+			d.report.Input = d.in.announce(d.job, f)
+		}
+		return f, err
+	}
+	if d.cloud, err = d.pointFlags.read(ctx, d.job, "points", d.in.path); err != nil {
+		return nil, err
+	} else if f, err = d.cloud.join(ctx, d.job, d.neighbors); err != nil {
+		return nil, err
+	}
+	in := d.in.describe(f)
+	in.Dropped, in.Notices = dropped{}, orEmpty(d.cloud.notices)
+	d.report.Input = in
+	d.summary().printf("network", "%s to the %d nearest by %s distance, in %s", counted(in.Edges, "weighted edge"), d.neighbors,
+		d.pointFlags.metric.value, counted(in.Components, "component"))
+	return f, nil
+}
+
 func (d *detection) run(ctx context.Context) error {
 	r, start := &d.report, time.Now()
-	f, err := d.in.read(ctx, d.job)
+	f, err := d.read(ctx)
 	if err != nil {
 		return err
 	}
 	g := f.Network
-	r.Input = d.in.announce(d.job, f)
 	truth, err := d.in.readTruth(ctx, d.job, f)
 	if err != nil {
 		return err
@@ -160,6 +209,12 @@ func (d *detection) run(ctx context.Context) error {
 	})
 	if err != nil {
 		return err
+	}
+	if d.cloud != nil && found.Unassigned > 0 {
+		d.summary().printf("note", "%s in components without a community took that of the nearest point", counted(found.Unassigned, "point"))
+		if err := found.AssignRest(ctx, d.cloud.x, d.cloud.options); err != nil {
+			return d.cloud.explain(err)
+		}
 	}
 
 	d.record(g, found)

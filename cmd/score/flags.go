@@ -191,3 +191,24 @@ func (in *interval) Set(s string) (err error) {
 	}
 	return nil
 }
+
+// addFlagGroup gives cmd the flags that add defines, and returns them as a set of their own.
+func addFlagGroup(cmd *cobra.Command, add ...func(*pflag.FlagSet)) *pflag.FlagSet {
+	group := pflag.NewFlagSet("", pflag.ContinueOnError)
+	group.SortFlags = false
+	for _, f := range add {
+		f(group)
+	}
+	cmd.Flags().AddFlagSet(group)
+	return group
+}
+
+// refuseGroup returns an error if a flag of the group was given. why follows its name.
+func refuseGroup(group *pflag.FlagSet, why string) (err error) {
+	group.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			err = usagef("--%s %s", f.Name, why)
+		}
+	})
+	return err
+}

@@ -133,16 +133,21 @@ func (in *input) readTruth(ctx context.Context, j *job, f *netfile.File) (labels
 		} else if err != nil {
 			return err
 		}
-		for _, notice := range labels.Notices {
-			if slices.Contains(labels.Doubts, notice) {
-				j.warnf("%s", notice)
-			} else {
-				j.summary().printf("note", "%s", notice)
-			}
-		}
+		j.announceNotices(labels.Notices, labels.Doubts)
 		return nil
 	})
 	return labels, err
+}
+
+// announceNotices prints a reader's notices, and its doubts as warnings.
+func (j *job) announceNotices(notices, doubts []string) {
+	for _, notice := range notices {
+		if slices.Contains(doubts, notice) {
+			j.warnf("%s", notice)
+		} else {
+			j.summary().printf("note", "%s", notice)
+		}
+	}
 }
 
 func (in *input) findTruth(ctx context.Context, f *netfile.File) (*netfile.Labels, error) {

@@ -31,23 +31,24 @@ type matrix struct {
 	Imag []float64
 }
 
+// openMatrix reads the matrix at path, or on standard input.
+func (j *job) openMatrix(ctx context.Context, path string, o netfile.MatrixOptions) (*netfile.MatrixFile, error) {
+	defer j.meter("reading", 0).Stop()
+	if o.Budget = j.config().Budget; path == "-" {
+		return o.Read(ctx, os.Stdin, displayName(path))
+	}
+	return o.Open(ctx, path)
+}
+
 // readMatrix reads a matrix, and describes it in the summary under topic.
-func (j *job) readMatrix(ctx context.Context, topic, path string, complexToo bool) (m matrix, err error) {
-	meter, o := j.meter("reading", 0), netfile.MatrixOptions{Budget: j.config().Budget}
-	switch {
-	case path == "-" && complexToo:
-		m.Matrix, m.Imag, err = o.ReadComplex(ctx, os.Stdin, displayName(path))
-	case path == "-":
-		m.Matrix, err = o.Read(ctx, os.Stdin, displayName(path))
-	case complexToo:
-		m.Matrix, m.Imag, err = o.OpenComplex(ctx, path)
-	default:
-		m.Matrix, err = o.Open(ctx, path)
+func (j *job) readMatrix(ctx context.Context, topic, path string, complexToo bool) (matrix, error) {
+	m, err := j.openMatrix(ctx, path, netfile.MatrixOptions{Complex: complexToo})
+	if err != nil {
+		return matrix{}, err
 	}
-	if meter.Stop(); err == nil {
-		j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), when(m.Imag != nil, "complex ")+"nonzero"))
-	}
-	return m, err
+	j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), when(m.Imag != nil, "complex ")+"nonzero"))
+	j.announceNotices(m.Notices, m.Doubts)
+	return matrix{m.Matrix, m.Imag}, nil
 }
 
 // errUnsymmetric marks the refusal of a real matrix that --general would take.

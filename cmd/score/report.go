@@ -50,6 +50,8 @@ type settings struct {
 	NoClip    bool    `json:"no_clip"`
 	Tol       float64 `json:"tol"`
 	Starts    int     `json:"starts"`
+	Neighbors int     `json:"neighbors"`
+	Metric    string  `json:"metric"`
 	Seed      uint64  `json:"seed"`
 	Backend   string  `json:"backend"`
 	Threads   int     `json:"threads"`
@@ -115,6 +117,7 @@ func (d *detection) record(g *network.Network, found *score.Result) {
 	r, o := &d.report, d.solver.options
 	r.Options = settings{
 		K: d.k, Method: o.Method.String(), Delta: o.Delta, Threshold: o.Threshold, NoClip: o.NoClip, Tol: o.Tol,
+		Neighbors: d.neighbors, Metric: when(d.neighbors > 0, "%s", d.pointFlags.metric.value),
 		Starts: o.Starts, Seed: uint64(d.seed), Backend: d.backend.value, Threads: d.config().Threads, Ranks: d.ranks.Size(),
 	}
 	r.Communities, r.Sizes, r.Unassigned = found.Communities, tally(found.Labels, found.Communities), found.Unassigned

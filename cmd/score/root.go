@@ -48,7 +48,7 @@ standard error. The exit status is 0 when done, 1 after a failure and 2 for wron
 	completeChoices(root, flags)
 
 	for _, cmd := range []*cobra.Command{
-		j.detectCommand(), j.spectrumCommand(), j.infoCommand(), j.eigenCommand(), j.svdCommand(),
+		j.detectCommand(), j.spectrumCommand(), j.infoCommand(), j.eigenCommand(), j.svdCommand(), j.neighborsCommand(),
 		j.simulateCommand(), j.versionCommand(),
 	} {
 		cmd.Flags().SortFlags = false

@@ -20,11 +20,11 @@ import (
 
 // read returns the vectors in f, each of which must have so many entries.
 func (f *vectorFile) read(ctx context.Context, j *job, entries int) (*vectors, error) {
-	m, v, err := matrix{}, new(vectors), error(nil)
+	m, v, err := new(netfile.MatrixFile), new(vectors), error(nil)
 	if format, _ := outfile.Suffixes(f.String()); format == ".csv" {
 		m.Matrix, v.complex, err = j.openVectorCSV(ctx, f.String())
 	} else {
-		m.Matrix, m.Imag, err = netfile.MatrixOptions{Budget: j.config().Budget}.OpenComplex(ctx, f.String())
+		m, err = netfile.MatrixOptions{Complex: true, Budget: j.config().Budget}.Open(ctx, f.String())
 	}
 	if err != nil {
 		return nil, err

@@ -32,8 +32,11 @@ type complexMatrix struct {
 }
 
 func readComplex(t *testing.T, content string) (m complexMatrix, err error) {
-	m.Matrix, m.Imag, err = netfile.MatrixOptions{}.ReadComplex(t.Context(), strings.NewReader(content), "m")
-	return m, err
+	f, err := netfile.MatrixOptions{Complex: true}.Read(t.Context(), strings.NewReader(content), "m")
+	if err != nil {
+		return m, err
+	}
+	return complexMatrix{f.Matrix, f.Imag}, nil
 }
 
 func TestComplexMatrices(t *testing.T) {

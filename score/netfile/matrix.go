@@ -24,16 +24,32 @@ type Matrix struct {
 // triangles of a symmetric matrix are filled in, a pattern gets ones, repeated
 // entries are added, and zeros are left out. The name is for messages.
 func ReadMatrix(ctx context.Context, r io.Reader, name string) (*Matrix, error) {
-	return MatrixOptions{}.Read(ctx, r, name)
+	return bare(MatrixOptions{}.Read(ctx, r, name))
 }
 
 // OpenMatrix is [ReadMatrix] for the file at path, which is as for [Open].
 func OpenMatrix(ctx context.Context, path string) (m *Matrix, err error) {
-	return MatrixOptions{}.Open(ctx, path)
+	return bare(MatrixOptions{}.Open(ctx, path))
+}
+
+// A MatrixFile is a matrix and what was learnt in reading it.
+type MatrixFile struct {
+	*Matrix
+	// Imag has the imaginary parts that belong to Val, or is nil if all are 0.
+	Imag   []float64
+	Format string
+	// RowNames are those of a table, or nil.
+	RowNames []string
+	// Notices and Doubts are as in [File].
+	Notices, Doubts []string
 }
 
 // MatrixOptions adjusts the reading of a matrix. The zero value suits most files.
 type MatrixOptions struct {
+	// Complex admits a complex matrix.
+	Complex bool
+	// Dense says that a table holds the rows of the matrix.
+	Dense bool
 	// Budget bounds the memory of the call, the matrix included.
 	Budget kernel.Budget
 
@@ -41,50 +57,40 @@ type MatrixOptions struct {
 }
 
 // Read is [ReadMatrix] with these options.
-func (o MatrixOptions) Read(ctx context.Context, r io.Reader, name string) (*Matrix, error) {
-	m, _, err := o.read(ctx, origin{r, name, nil}, false)
+func (o MatrixOptions) Read(ctx context.Context, r io.Reader, name string) (*MatrixFile, error) {
+	m, err := o.read(ctx, origin{r, name, nil})
 	return m, text.In(name, err)
 }
 
 // Open is [OpenMatrix] with these options.
-func (o MatrixOptions) Open(ctx context.Context, path string) (m *Matrix, err error) {
-	m, _, err = o.open(ctx, path, false)
-	return m, err
-}
-
-// ReadComplex is Read for a matrix that may be complex, as it can be in any of the formats but a
-// table or sheet. It also returns the imaginary parts that belong to Val, or nil if all are 0.
-func (o MatrixOptions) ReadComplex(ctx context.Context, r io.Reader, name string) (m *Matrix, imag []float64, err error) {
-	m, imag, err = o.read(ctx, origin{r, name, nil}, true)
-	return m, imag, text.In(name, err)
-}
-
-// OpenComplex is ReadComplex for the file at path.
-func (o MatrixOptions) OpenComplex(ctx context.Context, path string) (m *Matrix, imag []float64, err error) {
-	return o.open(ctx, path, true)
-}
-
-func (o MatrixOptions) open(ctx context.Context, path string, complexToo bool) (m *Matrix, imag []float64, err error) {
+func (o MatrixOptions) Open(ctx context.Context, path string) (m *MatrixFile, err error) {
 	err = withFile(path, func(from origin) error {
-		m, imag, err = o.read(ctx, from, complexToo)
+		m, err = o.read(ctx, from)
 		return err
 	})
-	return m, imag, text.In(path, err)
+	return m, text.In(path, err)
 }
 
-func (o MatrixOptions) read(ctx context.Context, from origin, complexToo bool) (m *Matrix, imag []float64, err error) {
+func bare(m *MatrixFile, err error) (*Matrix, error) {
+	if err != nil {
+		return nil, err
+	}
+	return m.Matrix, nil
+}
+
+func (o MatrixOptions) read(ctx context.Context, from origin) (_ *MatrixFile, err error) {
 	in := Options{Weighted: true, Budget: o.Budget}.input(ctx)
 	defer in.Memory.Account.Close()
-	in.Matrix, in.Complex = true, complexToo
+	in.Matrix, in.Complex, in.Dense = true, o.Complex, o.Dense
 	if err := from.read(in, nil); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	m = new(Matrix)
+	m := &MatrixFile{Matrix: new(Matrix), Format: in.Format, RowNames: in.RowNames, Notices: in.Notices, Doubts: in.Doubts}
 	if m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, err = in.CSR(); err == nil {
-		m.Col, m.Val, imag, err = in.Parts(m.RowPtr, m.Col, m.Val)
+		m.Col, m.Val, m.Imag, err = in.Parts(m.RowPtr, m.Col, m.Val)
 	}
 	if err != nil {
-		return nil, nil, in.Memory.Explain(err)
+		return nil, in.Memory.Explain(err)
 	}
-	return m, imag, nil
+	return m, nil
 }

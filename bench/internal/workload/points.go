@@ -16,6 +16,17 @@ func PointSets() []Points {
 	return []Points{{1e6, 3, 4}, {1e6, 8, 8}, {1e5, 32, 32}, {1e5, 128, 256}, {2e4, 768, 256}}
 }
 
+// Neighbors is how many each point gets.
+const Neighbors = 10
+
+// NeighborSets returns the sets in which all neighbours are found.
+func NeighborSets() []Points {
+	return []Points{{5e5, 3, 10}, {6e4, 12, 10}, {4e4, 50, 10}, {2e4, 384, 10}}
+}
+
+// IndexSet returns the set that is queried.
+func IndexSet() Points { return Points{1e6, 3, 10} }
+
 // Name returns a name such as 100kx32k32, for 100,000 × 32 and 32 clusters.
 func (p Points) Name() string {
 	rows := fmt.Sprint(p.Rows)

@@ -114,7 +114,8 @@ func Find(name string) (Spec, error) {
 type Graph struct {
 	*network.Network
 	K      int
-	Labels []int // nil if they are not known
+	Labels []int      // nil if they are not known
+	Points *mat.Dense // nil unless it joins neighbours
 }
 
 // Load samples the model, or reads the real network from the folder data.
@@ -150,15 +151,19 @@ func (s Spec) read(ctx context.Context, data string) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := netfile.Open(ctx, path, netfile.Options{})
+	f, g := new(netfile.File), new(Graph)
+	if strings.HasSuffix(path, pointSuffix) && !filepath.IsAbs(s.File) {
+		g, err = readPoints(ctx, path)
+	} else if f, err = netfile.Open(ctx, path, netfile.Options{}); err == nil {
+		g.Network = f.Network
+	}
 	if err != nil {
 		return nil, err
 	}
-	if filepath.IsAbs(s.File) {
-		g, err := largestComponent(f.Network)
-		return &Graph{Network: g, K: s.K}, err
+	if f.Network, g.K = g.Network, s.K; filepath.IsAbs(s.File) {
+		g.Network, err = largestComponent(g.Network)
+		return g, err
 	}
-	g := &Graph{Network: f.Network, K: s.K}
 	if s.LabelFile != "" {
 		labels, err := f.OpenLabels(ctx, filepath.Join(data, s.LabelFile), netfile.LabelOptions{})
 		if err != nil {

@@ -1,49 +1,20 @@
 """The Python peers, behind the driver protocol of ../request.go."""
 
 import argparse
-import importlib
 import json
 import math
 import os
 import sys
 import time
 from dataclasses import dataclass
-from typing import Any, Callable, NoReturn
+from typing import Any, Callable
 
-MISSING_STATUS = 3
+import points
+from protocol import (Array, Job, Request, array, linalg, missing, need, np,
+                      sparse, threadpoolctl)
+
 # This share of its norm makes a Laplacian definite, for a factor or multigrid.
 NUDGE = 1e-8
-
-
-def missing(reason: object) -> NoReturn:
-    """Exit as a driver whose library is missing."""
-    print(f"{sys.executable}: {reason}", file=sys.stderr)
-    sys.exit(MISSING_STATUS)
-
-
-def need(module: str) -> Any:
-    """Import a module, or exit as a driver whose library is missing."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        missing(error)
-
-
-np, threadpoolctl = need("numpy"), need("threadpoolctl")
-sparse, linalg = need("scipy.sparse"), need("scipy.sparse.linalg")
-
-Array = Any
-Request = argparse.Namespace
-
-
-@dataclass
-class Job:
-    """The call to time, and what turns its result into the answer."""
-
-    run: Callable[[], Any]
-    answer: Callable[[Any], Array]
-    products: Callable[[Any], Any] = lambda result: 0
-    everywhere: Callable[[bool], bool] = bool  # among the ranks, if any
 
 
 @dataclass
@@ -53,10 +24,6 @@ class Pairs:
     values: Array
     vectors: Array
     products: int
-
-
-def array(r: Request, name: str, dtype: str = "float64") -> Array:
-    return np.fromfile(os.path.join(r.dir, name), dtype)
 
 
 def matrix(r: Request) -> Any:
@@ -74,11 +41,6 @@ def mass_matrix(r: Request) -> Any:
     if not os.path.isdir(folder):
         return None
     return matrix(Request(job=r.job, dir=folder))
-
-
-def points(r: Request) -> tuple[Array, Array]:
-    centers = array(r, "centers").reshape(r.k, -1)
-    return array(r, "points").reshape(-1, centers.shape[1]), centers
 
 
 def leading_pairs(a: Any, r: Request) -> Pairs:
@@ -341,22 +303,6 @@ def leading_slepc(r: Request) -> Job:
     return Job(run, answer, everywhere=everywhere)
 
 
-def lloyd(r: Request) -> Job:
-    x, init = points(r)
-    model = need("sklearn.cluster").KMeans(
-        r.k, init=init, n_init=1, max_iter=r.steps, tol=0, copy_x=False,
-        algorithm="elkan" if r.library == "elkan" else "lloyd")
-    return Job(lambda: model.fit(x),
-               lambda m: np.append(m.n_iter_, m.cluster_centers_))
-
-
-def distances(r: Request) -> Job:
-    metrics = need("sklearn.metrics")
-    x, centers = points(r)
-    return Job(lambda: metrics.euclidean_distances(x, centers, squared=True),
-               lambda d: d[::r.stride])
-
-
 def detect(r: Request) -> Job:
     """SCORE+ from r.pairs eigenpairs, which is K or K+1."""
     cluster = need("sklearn.cluster")
@@ -452,9 +398,15 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("scipy", "general-near"): complex_pairs,
     ("scipy", "hermitian"): complex_pairs,
     ("scipy", "hermitian-smallest"): complex_pairs,
-    ("sklearn", "lloyd"): lloyd,
-    ("elkan", "lloyd"): lloyd,
-    ("sklearn", "distances"): distances,
+    ("sklearn", "lloyd"): points.lloyd,
+    ("elkan", "lloyd"): points.lloyd,
+    ("sklearn", "distances"): points.distances,
+    ("scipy", "neighbors"): points.kd_tree,
+    ("sklearn", "neighbors"): points.nearest,
+    ("brute", "neighbors"): points.nearest,
+    ("faiss", "neighbors"): points.flat_index,
+    ("scipy", "query"): points.single_queries,
+    ("sklearn", "spectral"): points.spectral,
     ("sklearn", "detect"): detect,
     ("polars", "read"): read_polars,
     ("pandas", "read"): read_pandas,

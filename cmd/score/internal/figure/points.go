@@ -31,7 +31,7 @@ type point struct {
 
 // scatter is a panel of the clustered points, coloured by community.
 type scatter struct {
-	what           string
+	what, title    string
 	points         []point
 	assigned       int // nodes that the points are a sample of
 	columns, first int
@@ -44,7 +44,7 @@ type scatter struct {
 // network is sampled. All ranks of g must call it together.
 func Points(g *network.Network, labels []int, rows *mat.Dense, first int, what string) Panel {
 	ranks := comm.Of(g.Ranks())
-	s := scatter{what: what, first: first, groups: slices.Max(labels) + 1}
+	s := scatter{what: what, title: "Nodes by community", first: first, groups: slices.Max(labels) + 1}
 	if rows != nil {
 		_, s.columns = rows.Dims()
 	}
@@ -77,6 +77,13 @@ func Points(g *network.Network, labels []int, rows *mat.Dense, first int, what s
 	return s
 }
 
+// Plane returns a panel of the nodes at their own places, which are the rows of x.
+func Plane(g *network.Network, labels []int, x *mat.Dense) Panel {
+	s := Points(g, labels, x, 0, "column").(scatter)
+	s.title = "The points"
+	return s
+}
+
 func (s scatter) communities() int { return s.groups }
 
 func (s scatter) fill(p *plot.Plot) {
@@ -98,7 +105,7 @@ func (s scatter) fill(p *plot.Plot) {
 	shown := slices.DeleteFunc(slices.Clone(s.points), func(q point) bool {
 		return q.X < x0 || q.X > x1 || q.Y < y0 || q.Y > y1
 	})
-	p.Title.Text = "Nodes by community"
+	p.Title.Text = s.title
 	if len(shown) < s.assigned {
 		p.Title.Text += fmt.Sprintf(" (%d of %d)", len(shown), s.assigned)
 	}

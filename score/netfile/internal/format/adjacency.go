@@ -41,7 +41,7 @@ func readAdjacency(p *Input) error {
 	}
 	square := !p.TwoMode
 	if p.Matrix {
-		if err := table.CheckMatrix(s); err != nil {
+		if err := table.CheckMatrix(s, p.Dense); err != nil {
 			return err
 		}
 		square = table.NamesAgree(s)
@@ -71,6 +71,7 @@ func readAdjacency(p *Input) error {
 	}
 	if p.Matrix {
 		alignColumns(p, g.rowNames, names)
+		p.RowNames = g.rowNames
 	}
 	return nil
 }

@@ -65,6 +65,8 @@ type Input struct {
 	*draft.Draft
 	Table    table.Options
 	Encoding string
+	Dense    bool     // A table holds the rows of a matrix.
+	RowNames []string // of a matrix
 	File     *container.File
 	Text     *text.Reader // nil until the file is known to be text
 

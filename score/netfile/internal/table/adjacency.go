@@ -121,14 +121,14 @@ func isIncidence(s *Sample, o Options) bool {
 
 // CheckMatrix returns an error unless the table holds a matrix: rows of numbers
 // that are not a list of edges or of entries.
-func CheckMatrix(s *Sample) error {
+func CheckMatrix(s *Sample, dense bool) error {
 	g := oblongGrid(s, Options{})
 	if len(s.Rows) < 2 || g.Columns == 0 || len(g.body) == 0 || areNames(g.body.Column(g.Named)) && couldLabel(g.body.Column(g.Named)) {
 		return text.Errorf(text.ErrUnsupported, "this is no matrix: want rows of numbers, or a Matrix Market, NumPy, SciPy or MATLAB file")
 	}
 	_, _, named := pairedColumns(g.Names, slices.Concat(sureEnds, [][2]string{{"i", "j"}, {"row", "col"}}))
 	a, b := g.body.Column(0), g.body.Column(1)
-	if g.Named == 0 && g.Columns <= 3 && len(g.body) > g.Columns && AllWhole(a) && AllWhole(b) &&
+	if !dense && g.Named == 0 && g.Columns <= 3 && len(g.body) > g.Columns && AllWhole(a) && AllWhole(b) &&
 		(named || g.Names == nil && len(g.body) >= FewRows && Overlap(a, b) > 2) {
 		return text.Errorf(text.ErrAmbiguous, "this looks like a list of edges or entries, not the rows of a matrix; "+
 			"give it a Matrix Market banner and size line, or name its columns if it is a matrix")

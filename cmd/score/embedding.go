@@ -53,6 +53,9 @@ func (d *detection) draw(g *network.Network, found *score.Result) {
 		first = 1 // ξ₁ says little about communities.
 	}
 	d.panels = []figure.Panel{scree, figure.Points(g, found.Labels, found.Ratios, first, column(found)), figure.Adjacency(g, found.Labels)}
+	if d.cloud != nil && d.cloud.x.RawMatrix().Cols == 2 {
+		d.panels = slices.Insert(d.panels, 0, figure.Plane(g, found.Labels, d.cloud.x))
+	}
 	// The count is made on another matrix, so it has a panel of its own.
 	if e := d.report.Choice; e != nil {
 		count := figure.Scree{Title: "Evidence for K", Values: e.Values, K: e.K, Noise: e.Threshold, Singular: e.Singular}

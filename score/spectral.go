@@ -1,0 +1,75 @@
+package score
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/scorekernel/scorekernel/internal/failure"
+	"github.com/scorekernel/scorekernel/internal/memory"
+	"github.com/scorekernel/scorekernel/kernel"
+	"github.com/scorekernel/scorekernel/kernel/lanczos"
+	"github.com/scorekernel/scorekernel/kernel/neighbors"
+	"github.com/scorekernel/scorekernel/score/internal/embedding"
+)
+
+// fragmentShare is the share of n/K nodes below which Spectral sets a component aside. Each has
+// the eigenvalue 1, and so would take a community however small.
+const fragmentShare = 0.2
+
+// noRidge is the normalised adjacency matrix, with its largest eigenvalues.
+func noRidge(j *job, p *part) problem {
+	return problem{normalized: true, which: lanczos.Largest, k: p.k, tol: j.Tol, least: fragmentShare}
+}
+
+// spectral is the clustering of Ng, Jordan and Weiss (2001).
+func spectral(j *job, p *part) (*Result, error) {
+	q := noRidge(j, p)
+	q.k = max(q.k, p.solved.k) // A component has been solved for as many as it might get.
+	eig, err := j.solve(p, q)
+	if err != nil {
+		return nil, err
+	}
+	return j.cluster(p, eig, p.k, embedding.UnitRows(j.space, eig.Vectors, ones(p.k)))
+}
+
+// AssignRest gives each unassigned node the label of the nearest that has one, where node i is
+// the point in row i of x. The labels keep their numbers, and no other field but Unassigned changes.
+// Errors wrap ErrInvalid or are those of package neighbors.
+func (r *Result) AssignRest(ctx context.Context, x *mat.Dense, o neighbors.Options) error {
+	n, dim := x.Dims()
+	if n != len(r.Labels) {
+		return failure.In("score", fmt.Errorf("%w: there are %d points for %d labels", ErrInvalid, n, len(r.Labels)))
+	} else if r.Unassigned == 0 {
+		return nil
+	}
+	account, err := memory.Of(o.Kernel.Budget).Hold("a copy of the points", 8*float64(n)*float64(dim), 16*float64(n))
+	defer account.Close()
+	if err != nil {
+		return failure.In("score", err)
+	}
+	o.Kernel.Budget = memory.As[kernel.Budget](account)
+	known, rest := make([]float64, 0, max(n-r.Unassigned, 0)*dim), make([]float64, 0, r.Unassigned*dim)
+	var labels, nodes []int
+	for i, label := range r.Labels {
+		if label < 0 {
+			rest, nodes = append(rest, x.RawRowView(i)...), append(nodes, i)
+		} else {
+			known, labels = append(known, x.RawRowView(i)...), append(labels, label)
+		}
+	}
+	index, err := neighbors.NewIndex(ctx, neighbors.FromRows(known, dim), o)
+	if err != nil {
+		return err
+	}
+	nearest, err := index.Query(ctx, neighbors.FromRows(rest, dim), 1)
+	if err != nil {
+		return err
+	}
+	for at, i := range nodes {
+		r.Labels[i] = labels[nearest.Indices[at]]
+	}
+	r.Unassigned = 0
+	return nil
+}
