@@ -27,6 +27,7 @@
 //	Traffic                 what MPI ranks send for a product
 //	SVD                     singular triplets
 //	SqDists, Lloyd, KMeans  distances, steps from given centres, and whole fits
+//	Points                  neighbours, their graph and its clusters, on real points
 //	Detect                  each method, on a network in memory
 //	Service                 SCORE+ under concurrent requests
 //	Read                    an edge list, from the page cache

@@ -7,8 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/scorekernel/scorekernel/bench/internal/workload"
+	"github.com/scorekernel/scorekernel/internal/dataset"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/kmeans"
+	"github.com/scorekernel/scorekernel/score"
 )
 
 func pointSets() []workload.Points {
@@ -68,4 +70,22 @@ func fit(b *testing.B, x, centers *mat.Dense, o kmeans.Options) (res *kmeans.Res
 		check(b, err)
 	}
 	return res
+}
+
+// BenchmarkPoints times the whole way from real points to their clusters.
+func BenchmarkPoints(b *testing.B) {
+	for _, name := range []string{"optdigits", "satimage", "chameleon_t7"} {
+		b.Run(name, func(b *testing.B) {
+			points, err := workload.PointSpec("points", name).Load(b.Context(), dataset.Path(b))
+			for b.Loop() && err == nil {
+				var g *workload.Graph
+				if g, err = workload.Join(b.Context(), points.Points, kernel.Config{}); err == nil {
+					_, err = g.Detect(b.Context(), slices.Max(points.Labels)+1, score.Options{Method: score.Spectral})
+				}
+			}
+			if err != nil {
+				b.Fatal(err)
+			}
+		})
+	}
 }
