@@ -9,7 +9,6 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/space"
-	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	graphs "github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/network"
 )
@@ -91,17 +90,13 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 	all, err := j.components(whole)
 	if all == nil {
 		return []*part{whole}, err
+	} else if j.Method == Spectral && j.clusters {
+		return j.apportionSpare(whole, all, q)
 	}
 	isLarge := func(c component) bool { return 2*float64(whole.k)*float64(len(c.nodes)) >= float64(whole.g.Nodes()) }
 	var leading, large []claim
 	var tie float64
-	kept, most := all, whole.k
-	if q.least > 0 { // Each has the eigenvalue 1, and so gets a community before any gets two.
-		kept = withoutFragments(all, whole, q.least)
-		kept = kept[:min(len(kept), whole.k)]
-		most -= len(kept) - 1
-	}
-	for _, c := range kept {
+	for _, c := range all {
 		if !isLarge(c) && len(leading) == whole.k && q.radius(c.maxDegree)+tie <= leading[whole.k-1].strength+tie/4 {
 			continue
 		}
@@ -112,7 +107,6 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 		if p.k == whole.k && len(all[1].nodes) == 1 && !isLarge(all[1]) && leading == nil {
 			return []*part{p}, nil // the others are lone nodes, with eigenvalue 0
 		}
-		p.k = min(p.k, most)
 		q.k = p.k
 		eig, err := j.solve(p, q)
 		if err != nil {
@@ -120,10 +114,7 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 		}
 		tie = cmp.Or(tie, 2*max(q.tol, space.FinestTol)*eig.Values[0])
 		for i, value := range eig.Values[:p.k] {
-			bid := claim{value + tie, p}
-			if q.which != lanczos.Largest {
-				bid.strength = math.Abs(bid.strength)
-			}
+			bid := claim{math.Abs(value + tie), p}
 			if leading = rank(leading, bid, tie/4); i == 0 && isLarge(c) {
 				large = rank(large, bid, tie/4)
 			}
@@ -134,19 +125,6 @@ func (j *job) apportion(whole *part, q problem) ([]*part, error) {
 		}
 	}
 	return grant(leading, large), nil
-}
-
-// withoutFragments drops the components under some share of n/K nodes. But it keeps enough to hold K
-// nodes, and half of all.
-func withoutFragments(all []component, whole *part, share float64) []component {
-	n, held := whole.g.Nodes(), 0
-	for i, c := range all {
-		if float64(len(c.nodes)*whole.k) < share*float64(n) && held >= max(whole.k, n/2) {
-			return all[:i]
-		}
-		held += len(c.nodes)
-	}
-	return all
 }
 
 // subpart returns some nodes of whole as a part, that may get all its communities.

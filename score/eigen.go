@@ -66,7 +66,6 @@ type problem struct {
 	tol, minGap float64       // as in lanczos.Options
 	skipCheck   bool          // for repeated eigenvalues
 	which       lanczos.Which // if not by magnitude
-	least       float64       // the share of n/K nodes below which a component is set aside
 
 	// A singular problem asks for singular triplets of the matrix of arcs
 	// instead, whose columns are normalised with rightRidge.

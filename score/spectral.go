@@ -1,8 +1,10 @@
 package score
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,7 +22,7 @@ const fragmentShare = 0.2
 
 // noRidge is the normalised adjacency matrix, with its largest eigenvalues.
 func noRidge(j *job, p *part) problem {
-	return problem{normalized: true, which: lanczos.Largest, k: p.k, tol: j.Tol, least: fragmentShare}
+	return problem{normalized: true, which: lanczos.Largest, k: p.k, tol: j.Tol}
 }
 
 // spectral is the clustering of Ng, Jordan and Weiss (2001).
@@ -32,6 +34,70 @@ func spectral(j *job, p *part) (*Result, error) {
 		return nil, err
 	}
 	return j.cluster(p, eig, p.k, embedding.UnitRows(j.space, eig.Vectors, ones(p.k)))
+}
+
+// apportionSpare is apportion for a matrix in which each component has the eigenvalue 1. The larger
+// ones get a community each, and their further eigenvalues bid for those that are left.
+func (j *job) apportionSpare(whole *part, all []component, q problem) (parts []*part, _ error) {
+	n, held := whole.g.Nodes(), 0
+	for _, c := range all[:min(len(all), whole.k)] {
+		if float64(len(c.nodes)*whole.k) < fragmentShare*float64(n) && held >= max(whole.k, n/2) {
+			break
+		}
+		p, err := j.subpart(whole, c.nodes)
+		if err != nil {
+			return nil, err
+		}
+		parts, held = append(parts, p), held+len(c.nodes)
+	}
+	spare := whole.k - len(parts)
+	for _, p := range parts {
+		p.k = min(p.k, 1+spare)
+	}
+	if err := j.solveEach(parts, q); err != nil {
+		return nil, err
+	}
+	var bids []claim
+	for _, p := range parts {
+		for _, value := range p.solution.Values[1:] {
+			bids = rank(bids, claim{value, p}, q.tol)
+		}
+		p.k = 1
+	}
+	for _, bid := range bids[:spare] {
+		bid.part.k++
+	}
+	return parts, nil
+}
+
+// solveEach solves q for the k of each part, largest first. Small parts gain little from threads, so
+// they are solved side by side.
+func (j *job) solveEach(parts []*part, q problem) error {
+	const small = 1 << 14 // nodes
+	solve := func(j *job, p *part) error {
+		q := q
+		q.k = p.k
+		_, err := j.solve(p, q)
+		return err
+	}
+	for ; len(parts) > 0 && (parts[0].g.Nodes() > small || len(parts) == 1 || j.ranks.Size() > 1); parts = parts[1:] {
+		if err := solve(j, parts[0]); err != nil {
+			return err
+		}
+	}
+	j.report("finding eigenvectors", 0)
+	start, products, errs := time.Now(), make([]int, len(parts)), make([]error, len(parts))
+	j.space.Run(len(parts), func(i, _ int) {
+		own := *j
+		own.space, own.Kernel.Threads, own.Progress, own.matVecs = j.space.Serial(), 1, nil, 0
+		errs[i] = solve(&own, parts[i])
+		products[i] = own.matVecs
+	})
+	for _, count := range products {
+		j.matVecs += count
+	}
+	j.eigenTime += time.Since(start)
+	return cmp.Or(errs...)
 }
 
 // AssignRest gives each unassigned node the label of the nearest that has one, where node i is

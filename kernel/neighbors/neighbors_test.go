@@ -357,7 +357,7 @@ func TestGraphAgainstItsDefinition(t *testing.T) {
 
 // BenchmarkSearchers times both searchers about where they change places.
 func BenchmarkSearchers(b *testing.B) {
-	for _, c := range [][2]int{{500000, 3}, {5000, 4}, {5000, 6}, {60000, 6}, {60000, 8}, {60000, 12}, {40000, 50}, {20000, 384}} {
+	for _, c := range [][2]int{{50000, 3}, {500000, 3}, {5000, 4}, {5000, 6}, {60000, 6}, {60000, 8}, {60000, 12}, {40000, 50}, {20000, 384}} {
 		x := neighbors.FromRows(shapes[0].sample(rand.New(rand.NewPCG(9, 9)), c[0], c[1]), c[1])
 		run := func(by string, find func() (*neighbors.Result, error)) {
 			b.Run(fmt.Sprintf("%dx%d/by=%s", c[0], c[1], by), func(b *testing.B) {
