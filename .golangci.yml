@@ -64,6 +64,7 @@ linters:
           deny:
             - {pkg: github.com/scorekernel/scorekernel/kernel/lanczos, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/kmeans, desc: kernel does not import its solvers}
+            - {pkg: github.com/scorekernel/scorekernel/kernel/neighbors, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/ldl, desc: kernel does not import its solvers}
         # The solver's layers, from the first. Each imports only those before it.
         request:
@@ -106,7 +107,7 @@ linters:
           deny:
             - {pkg: github.com/scorekernel/scorekernel/kernel/eigen, desc: eigen stands on the other solvers}
         one-vector-space:
-          files: ["**/kernel/lanczos/**", "**/kernel/kmeans/**", "**/kernel/eigen/**", "**/kernel/internal/{basis,transform,iteration,verdict,strategy}/**",
+          files: ["**/kernel/lanczos/**", "**/kernel/kmeans/**", "**/kernel/neighbors/**", "**/kernel/eigen/**", "**/kernel/internal/{basis,transform,iteration,verdict,strategy}/**",
             "**/internal/blockmodel/**", "**/internal/embedding/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/internal/parallel, desc: threads come from internal/space}

@@ -13,6 +13,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
 	"github.com/scorekernel/scorekernel/kernel/kmeans"
+	"github.com/scorekernel/scorekernel/kernel/neighbors"
 	"github.com/scorekernel/scorekernel/kernel/ldl"
 	"github.com/scorekernel/scorekernel/score"
 	"github.com/scorekernel/scorekernel/score/dcbm"
@@ -158,6 +159,14 @@ func solverRequests() []request {
 }
 
 func pointRequests() []request {
+	nearest := func(times, d int) func(int) func() call {
+		return func(n int) func() call {
+			x, _ := workload.Points{Rows: min(times*n, 2e6/d), Cols: d, K: 4}.Sample()
+			return same(func(ctx context.Context, cfg kernel.Config) (any, error) {
+				return neighbors.Find(ctx, neighbors.FromDense(x), workload.Neighbors, neighbors.Options{Kernel: cfg})
+			})
+		}
+	}
 	fit := func(rows float64, cols, k int, given bool) func(int) func() call {
 		return func(n int) func() call {
 			x, centers := workload.Points{Rows: int(rows * float64(n)), Cols: cols, K: k}.Sample()
@@ -176,6 +185,8 @@ func pointRequests() []request {
 		{"kmeans/narrow", fit(10, 3, 4, false)},
 		{"kmeans/wide", fit(1, 100, 30, false)},
 		{"kmeans/given", fit(1, 100, 200, true)},
+		{"neighbors/tree", nearest(4, 3)},
+		{"neighbors/screen", nearest(1, 40)},
 		{"kmeans/assign", func(n int) func() call {
 			x, centers := workload.Points{Rows: 4 * n, Cols: 16, K: 100}.Sample()
 			return same(func(ctx context.Context, cfg kernel.Config) (any, error) { return kmeans.Assign(ctx, x, centers, cfg) })

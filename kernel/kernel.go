@@ -1,6 +1,6 @@
 // Package kernel provides threaded, vectorised kernels: the sparse
-// matrix-vector product and squared distances. Packages eigen, lanczos, ldl
-// and kmeans build on it.
+// matrix-vector product and squared distances. Packages eigen, lanczos, ldl,
+// kmeans and neighbors build on it.
 //
 // Build tags choose the back ends that do the arithmetic; see [Backends]. On
 // one back end and CPU, results have the same bits at any number of threads.
