@@ -28,8 +28,9 @@ func newLaplacian(rowPtr []int, col []int32, weight []float64, normalized bool, 
 	ranks, rows := comm.Of(cfg.Ranks), max(len(rowPtr)-1, 0)
 	offset := ranks.Offsets(rows)
 	first, n, size := offset[ranks.Rank()], offset[ranks.Size()], float64(len(col)+rows)
-	account, err := memory.Of(cfg.Budget).Hold("the Laplacian", 16*float64(rows), 8*float64(n), 4*size, 8*size)
+	account := memory.Of(cfg.Budget).Open()
 	defer account.Close()
+	err := account.Take("the Laplacian", 16*float64(rows), 8*float64(n), 4*size, 8*size)
 	if err == nil {
 		err = checkWeights(first, rows, n, rowPtr, col, weight)
 	}

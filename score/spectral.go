@@ -111,10 +111,10 @@ func (r *Result) AssignRest(ctx context.Context, x *mat.Dense, o neighbors.Optio
 		return nil
 	}
 	account, err := memory.Of(o.Kernel.Budget).Hold("a copy of the points", 8*float64(n)*float64(dim), 16*float64(n))
-	defer account.Close()
 	if err != nil {
 		return failure.In("score", err)
 	}
+	defer account.Close()
 	o.Kernel.Budget = memory.As[kernel.Budget](account)
 	known, rest := make([]float64, 0, max(n-r.Unassigned, 0)*dim), make([]float64, 0, r.Unassigned*dim)
 	var labels, nodes []int

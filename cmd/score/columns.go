@@ -32,7 +32,7 @@ func columnsOf(m *netfile.Matrix) []moments {
 	}
 	for j, peak := range peaks {
 		if c := &all[j]; peak > 0 {
-			c.spread = peak * math.Sqrt(c.spread+float64(m.Rows-c.stored)*math.Pow(c.offset/peak, 2))
+			c.spread = peak * math.Sqrt(c.spread+float64(m.Rows-c.stored)*(c.offset/peak)*(c.offset/peak))
 		}
 	}
 	return all

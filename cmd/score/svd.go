@@ -97,7 +97,7 @@ func (s *singular) run(ctx context.Context, path string) error {
 	}
 	s.result = singularValues{values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, s.noun}, make([]float64, s.k)}
 	for i := 0; i < s.k && total > 0; i++ {
-		s.result.Explained[i] = min(1, math.Pow(r.Values[i]/total, 2))
+		s.result.Explained[i] = min(1, (r.Values[i]/total)*(r.Values[i]/total))
 	}
 	s.summary().printf("converged", "after %s", counted(r.MatVecs, "product"))
 	return s.finish(r.V)

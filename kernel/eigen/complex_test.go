@@ -95,9 +95,10 @@ func TestHermitianAgainstTheDenseSolver(t *testing.T) {
 			want = append(want, pair[0])
 		}
 		norm, mode := cmp.Or(floats.Norm(want, math.Inf(1)), 1), random.IntN(6)
-		if mode == 0 {
+		switch mode {
+		case 0:
 			o.Near, o.Shift, o.Which = true, random.NormFloat64(), 0
-		} else if mode == 1 {
+		case 1:
 			a = eigen.FromComplexFunc(n, func(dst, x []complex128) { copy(dst, times(z, x)) })
 		}
 		var r *eigen.Result

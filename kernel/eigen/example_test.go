@@ -127,10 +127,10 @@ func tridiagonal(n int, diagonal, beside float64) *kernel.Sparse {
 
 // A band of frequencies is an interval of ω². This string has a fundamental of 110 Hz.
 func ExampleBetween() {
-	const n, speed = 2000, 220.0
+	const n, speed = 1500, 220.0
 	const h = 1.0 / (n + 1)
 	stiffness, mass := tridiagonal(n, 2*speed*speed/h, -speed*speed/h), tridiagonal(n, 4*h/6, h/6)
-	square := func(hertz float64) float64 { return math.Pow(2*math.Pi*hertz, 2) }
+	square := func(hertz float64) float64 { return 4 * math.Pi * math.Pi * hertz * hertz }
 	r, err := eigen.Between(context.Background(), stiffness, square(400), square(800), eigen.Options{Mass: mass})
 	if err != nil {
 		log.Fatal(err)

@@ -151,9 +151,7 @@ func (a *Arnoldi) Run(g Goal, least int) (done bool, err error) {
 	stepWork, tested := a.op.Cost(1, false)+float64(a.B.Dim*a.size)+CallCost, len(a.h)
 	for !a.Whole() {
 		if len(a.h) >= a.size {
-			if err := a.makeRoom(wanted, pace); err != nil {
-				return false, err
-			}
+			a.makeRoom(wanted, pace)
 			tested = len(a.h)
 		}
 		before := a.LogLengths
@@ -245,12 +243,12 @@ func (a *Arnoldi) Floor() float64 { return max(attainable*a.Norm, request.Tiny) 
 
 // makeRoom restarts from the wanted Schur vectors and some more, unless convergence is so slow that a
 // larger basis is better.
-func (a *Arnoldi) makeRoom(wanted int, pace *pace) error {
+func (a *Arnoldi) makeRoom(wanted int, pace *pace) {
 	m := len(a.h)
 	if larger := min(2*a.size, a.most); larger > a.size && pace.stalled(a.size, a.B.Dim) {
 		if err := a.Reserve(min(a.Locked+larger, a.B.Dim)+1, a.Locked+m+1); err == nil {
 			a.size = larger
-			return nil
+			return
 		}
 		a.most = a.size
 	}
@@ -266,7 +264,6 @@ func (a *Arnoldi) makeRoom(wanted int, pace *pace) error {
 		}
 		a.h[j][keep] = b[j]
 	}
-	return nil
 }
 
 // rotate makes the first vectors of V the Schur vectors.
