@@ -66,7 +66,7 @@ func TestLinks(t *testing.T) {
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(page), link[1])
 			}
-			text, heading := read(t, target), `(?im)^#+ `+strings.ReplaceAll(link[2], "-", `\W+`)+`\W*$`
+			text, heading := read(t, target), `(?im)^#+ \W*`+strings.ReplaceAll(link[2], "-", `\W+`)+`\W*$`
 			if link[2] != "" && !regexp.MustCompile(heading).MatchString(text) {
 				t.Errorf("%s links to a missing heading: %s", page, link[0])
 			}
