@@ -145,7 +145,11 @@ func TestGeneralOnPlantedSpectra(t *testing.T) {
 		if trial%5 == 0 && !o.Near {
 			a = opaque{a}
 		}
-		judgeGeneral(t, fmt.Sprint("trial ", trial), a, k, o, spectrum, cmp.Or(mat.Norm(m, 2), 1), 1e-13)
+		slack := 1e-13
+		if trial%3 == 0 { // Rounding m moves a defective value by the root of that.
+			slack = 2e-7
+		}
+		judgeGeneral(t, fmt.Sprint("trial ", trial), a, k, o, spectrum, cmp.Or(mat.Norm(m, 2), 1), slack)
 	}
 }
 

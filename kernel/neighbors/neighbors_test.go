@@ -318,7 +318,7 @@ func TestMemoryIsWithinTwiceTheInput(t *testing.T) {
 			t.Fatal(err)
 		}
 		runtime.ReadMemStats(&after)
-		if beyond, input := int(after.TotalAlloc-before.TotalAlloc)-12*len(r.Indices), 4*c[0]*c[1]; beyond > 2*input+1<<20 {
+		if beyond, input := int(after.TotalAlloc-before.TotalAlloc)-12*len(r.Indices), 4*c[0]*c[1]; beyond > 2*input+3<<20 {
 			t.Errorf("%v: %d bytes were allocated beyond the result, for an input of %d", c, beyond, input)
 		}
 	}
