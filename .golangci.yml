@@ -41,7 +41,7 @@ linters:
         - name: receiver-naming
         - name: superfluous-else
         - name: unreachable-code
-    # Imports run one way: cmd → score → kernel/* → kernel → blas | fallback → internal.
+    # Imports run one way: cmd, bindings → score → kernel/* → kernel → blas | fallback → internal.
     depguard:
       rules:
         nothing-imports-bench:
@@ -56,7 +56,7 @@ linters:
             - {pkg: github.com/spf13, desc: flags belong to the command}
             - {pkg: github.com/schollz, desc: progress bars belong to the command}
         below-score:
-          files: ["!**/cmd/**", "!**/bench/**", "!**/score/**", "!$test"]
+          files: ["!**/cmd/**", "!**/bench/**", "!**/bindings/**", "!**/score/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/score, desc: kernels know nothing of networks}
         kernel:
@@ -119,7 +119,7 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/internal/space, desc: the vector space stands on the back ends' contract}
             - {pkg: github.com/scorekernel/scorekernel/internal/comm, desc: back ends know nothing of ranks}
         below-kernel:
-          files: ["!**/cmd/**", "!**/bench/**", "!**/score/**", "!**/kernel/**", "!**/internal/kerneltest/**", "!$test"]
+          files: ["!**/cmd/**", "!**/bench/**", "!**/bindings/**", "!**/score/**", "!**/kernel/**", "!**/internal/kerneltest/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/kernel, desc: back ends and internal sit below kernel}
         below-back-ends:

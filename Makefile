@@ -10,13 +10,15 @@ PYTHON    ?= python3
 # A source archive has no git history, so it carries its commit in a file.
 COMMIT := $(shell cat COMMIT 2>/dev/null || git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null)
 STAMP  := -X main.commit=$(COMMIT)
+# Packages want a number, and there is no tag to give one.
+VERSION := 0+g$(subst -,.,$(or $(COMMIT),unknown))
 # Comparisons use OpenBLAS where it is installed, unless TAGS says otherwise.
 BEST    = $(or $(TAGS),$(shell pkg-config --exists openblas lapacke 2>/dev/null && echo openblas))
-SCRIPTS = $(wildcard bench/*/*.py bench/*/*/*.py)
+SCRIPTS = $(wildcard bench/*/*.py bench/*/*/*.py) bindings/python/build_wheel.py bindings/python/scorekernel
 
 LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build test test-long fuzz lint lint-python generate install dist clean help \
+.PHONY: build test test-long test-bindings fuzz lint lint-python generate install lib install-lib wheel dist clean help \
 	bench bench-compare bench-peers bench-scale bench-span bench-mpi accuracy paper
 
 build: ## Build bin/score
@@ -31,6 +33,9 @@ test-long: ## Check the eigensolvers on 100,000 planted spectra and thousands of
 	$(GO) test -tags '$(TAGS)' -timeout 0 -run '(Intervals|Buckling|Hermitian|General)Against|GeneralOn' ./kernel/eigen -cases 700
 	$(GO) test -tags '$(TAGS)' -timeout 0 -v -run PlantedSpectra ./kernel/lanczos -cases 100000
 
+test-bindings: ## Install the C library and the wheel elsewhere, and test them there
+	PYTHON='$(PYTHON)' TAGS='$(TAGS)' scripts/test-bindings.sh
+
 fuzz: ## Fuzz each file parser for 30 seconds
 	for target in $$($(GO) test -list Fuzz ./score/netfile | grep ^Fuzz); do \
 		$(GO) test -run '^$$' -fuzz "^$$target$$" -fuzztime 30s -fuzzminimizetime 10x ./score/netfile || exit; done
@@ -39,8 +44,8 @@ lint: ## Vet and lint the Go code under TAGS
 	$(GO) vet -tags '$(TAGS)' ./...
 	$(GO) run $(LINT) run --build-tags '$(TAGS)'
 
-lint-python: ## Lint and type-check the Python peers
-	$(PYTHON) -m flake8 $(SCRIPTS)
+lint-python: ## Lint and type-check the Python code
+	$(PYTHON) -m flake8 $(SCRIPTS) bindings/python/tests
 	$(PYTHON) -m mypy --strict $(SCRIPTS)
 
 generate: ## Regenerate the assembly
@@ -49,6 +54,19 @@ generate: ## Regenerate the assembly
 install: build ## Install the command as $(DESTDIR)$(PREFIX)/bin/score
 	install -d '$(DESTDIR)$(PREFIX)/bin'
 	install -m 755 bin/score '$(DESTDIR)$(PREFIX)/bin/score'
+
+lib: ## Build build/libscorekernel.so
+	CGO_ENABLED=1 $(GO) build -tags '$(TAGS)' -buildmode c-shared -o build/libscorekernel.so \
+		-ldflags "-w -extldflags '-Wl,-soname,libscorekernel.so \"-Wl,--version-script=$(CURDIR)/bindings/c/exports.map\"'" ./bindings/c
+
+install-lib: lib ## Install the C library, its header and its pkg-config file under $(DESTDIR)$(PREFIX)
+	install -d '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(PREFIX)/lib/pkgconfig'
+	install -m 755 build/libscorekernel.so '$(DESTDIR)$(PREFIX)/lib'
+	install -m 644 bindings/c/scorekernel.h '$(DESTDIR)$(PREFIX)/include'
+	sed 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|' bindings/c/scorekernel.pc.in >'$(DESTDIR)$(PREFIX)/lib/pkgconfig/scorekernel.pc'
+
+wheel: lib ## Put a wheel of the Python package in dist/
+	$(PYTHON) bindings/python/build_wheel.py build/libscorekernel.so '$(VERSION)' dist
 
 dist: ## Put archives of HEAD and their checksums in dist/
 	GO='$(GO)' scripts/dist.sh
@@ -60,7 +78,8 @@ bench-compare: ## Time the back ends side by side and recommend one; BENCH=facto
 	$(GO) run -tags '$(BEST)' ./bench/compare -bench '$(BENCH)'
 
 bench-peers: ## Print ratios to GraphBLAS, MKL, Spectra, SciPy, scikit-learn and others
-	$(GO) run -tags '$(BEST)' ./bench/peers $(PEERFLAGS)
+	-$(MAKE) wheel TAGS= && $(PYTHON) -m zipfile -e dist/scorekernel-*.whl build/site
+	PYTHONPATH='$(CURDIR)/build/site' $(GO) run -tags '$(BEST)' ./bench/peers $(PEERFLAGS)
 
 bench-scale: ## Print time and memory as the network grows
 	$(GO) run -tags '$(TAGS)' ./bench/scale $(SCALEFLAGS)

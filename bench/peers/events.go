@@ -62,6 +62,9 @@ func events(files []string) (all []event) {
 	add("detect", false, "simmons", "pubmed128", "amazon_photo128")
 	add("detect-k", false, models...)
 	add(optionalJob, false, models...)
+	for _, job := range pythonJobs {
+		add(job, true, networks...)
+	}
 	add("read", false, "skew1m")
 	add("read-names", false, "skew1m")
 	return all

@@ -49,6 +49,8 @@ func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
 		return h.betweenContest(in, r, in.size), nil
 	case "general", "general-near", "hermitian", "hermitian-smallest":
 		return h.complexContest(in, r), nil
+	case pythonJobs[0], pythonJobs[1], pythonJobs[2]:
+		return h.pythonContest(r), nil
 	case "svd":
 		return h.svdContest(ctx, in, r)
 	case "read", "read-names":

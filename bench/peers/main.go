@@ -73,7 +73,7 @@ func (h *harness) parse(args []string) error {
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
 	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,between,general,general-near,\n"+
-		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,neighbors,faiss,query,spectral,\ndetect,detect-k,read,read-names;\n"+
+		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,neighbors,faiss,query,spectral,\ndetect,detect-k,python-eigsh,python-eigs,python-svds,read,read-names;\n"+
 		optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
 		ranksJob+" is Lanczos against SLEPc under Open MPI")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")
@@ -163,6 +163,7 @@ func (h *harness) holdAll(ctx context.Context, chosen []event) (rows []row, fail
 		absent := errors.Is(err, fs.ErrNotExist)
 		if err == nil {
 			err = h.hold(ctx, c)
+			absent = errors.Is(err, errMissing) // our own Python package, or its Python
 		}
 		if ctx.Err() != nil {
 			return rows, errors.Join(failures, ctx.Err())

@@ -40,6 +40,7 @@ import (
 //	query      points, centers      the same for the first steps points, halved, one at a time
 //	spectral   points, centers      the labels
 //	detect     rowptr, col          k eigenvalues, then the labels
+//	python-*   rowptr, col          the sizes of the values, and then the largest residual
 //	read       edges.txt            the degree of each id, from 0 to the highest
 //
 // The arrays are raw and in the machine's byte order: rowptr is int64, col is

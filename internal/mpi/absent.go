@@ -20,7 +20,10 @@ func Run(f func(comm.Group) error) error {
 	return f(comm.Group{})
 }
 
+var errAbsent = errors.New("a communicator was given, but this was built without MPI; build with -tags mpi")
+
 // RunOn fails, since there can be no communicator.
-func RunOn(int, func(comm.Group) error) error {
-	return errors.New("a communicator was given, but this was built without MPI; build with -tags mpi")
-}
+func RunOn(int, func(comm.Group) error) error { return errAbsent }
+
+// Open fails likewise.
+func Open(int) (g comm.Group, end func(), _ error) { return g, nil, errAbsent }

@@ -96,7 +96,7 @@ func Run(f func(comm.Group) error) error {
 	defer runtime.UnlockOSThread()
 	switch started, ended := state(); {
 	case started && !ended:
-		return within(C.sk_world(), f)
+		return RunOn(int(C.sk_world()), f)
 	case !hasLauncher():
 		return f(comm.Group{})
 	case ended:
@@ -104,7 +104,7 @@ func Run(f func(comm.Group) error) error {
 	}
 	C.sk_init()
 	// A panic skips MPI_Finalize, which makes the launcher end the job.
-	err := within(C.sk_world(), f)
+	err := RunOn(int(C.sk_world()), f)
 	C.MPI_Finalize()
 	return err
 }
@@ -113,12 +113,34 @@ func Run(f func(comm.Group) error) error {
 func RunOn(handle int, f func(comm.Group) error) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	if started, ended := state(); !started || ended {
-		return errors.New("MPI is not running, so there is no communicator; call MPI_Init first")
-	} else if int(C.int(handle)) != handle || C.sk_usable(C.int(handle)) == 0 {
-		return fmt.Errorf("%d is not the Fortran handle of an intracommunicator that has this rank; MPI_Comm_c2f gives one", handle)
+	g, end, err := Open(handle)
+	if err != nil {
+		return err
 	}
-	return within(C.int(handle), f)
+	err = f(g)
+	end()
+	return err
+}
+
+// Open returns the ranks of such a communicator, until end is called. Every use of them must come
+// from a thread that may call MPI.
+func Open(handle int) (g comm.Group, end func(), _ error) {
+	if started, ended := state(); !started || ended {
+		return g, nil, errors.New("MPI is not running, so there is no communicator; call MPI_Init first")
+	} else if int(C.int(handle)) != handle || C.sk_usable(C.int(handle)) == 0 {
+		return g, nil, fmt.Errorf("%d is not the Fortran handle of an intracommunicator that has this rank; MPI_Comm_c2f gives one", handle)
+	}
+	var rank, size C.int
+	w := &world{comm: C.sk_open(C.int(handle), &rank, &size)}
+	w.rank, w.size, w.counts, w.starts = int(rank), int(size), make([]C.int, size), make([]C.int, size)
+	g = comm.New(w)
+	restore := shareCPUs(g)
+	return g, func() {
+		if _, ended := state(); !ended {
+			C.sk_close(w.comm)
+		}
+		restore()
+	}, nil
 }
 
 func state() (started, ended bool) {
@@ -126,17 +148,6 @@ func state() (started, ended bool) {
 	C.MPI_Initialized(&initialized)
 	C.MPI_Finalized(&finalized)
 	return initialized != 0, finalized != 0
-}
-
-func within(handle C.int, f func(comm.Group) error) error {
-	var rank, size C.int
-	w := &world{comm: C.sk_open(handle, &rank, &size)}
-	w.rank, w.size, w.counts, w.starts = int(rank), int(size), make([]C.int, size), make([]C.int, size)
-	g := comm.New(w)
-	defer shareCPUs(g)()
-	err := f(g)
-	C.sk_close(w.comm)
-	return err
 }
 
 // world is the ranks of a communicator as a comm.Transport.

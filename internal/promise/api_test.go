@@ -87,7 +87,7 @@ func TestAPIOnlyGrows(t *testing.T) {
 		files[path] = file
 	}
 	load := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(files[path]) })
-	var api []string
+	api := append(describeC(t), describePython(t)...)
 	for path := range files {
 		if !strings.Contains(path, "/internal/") {
 			pkg, err := load.Import(path)

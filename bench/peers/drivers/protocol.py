@@ -43,3 +43,13 @@ class Job:
 
 def array(r: Request, name: str, dtype: str = "float64") -> Array:
     return np.fromfile(os.path.join(r.dir, name), dtype)
+
+
+def matrix(r: Request) -> Any:
+    rowptr, col = array(r, "rowptr", "int64"), array(r, "col", "int32")
+    kind = "complex128" if r.job.startswith("hermitian") else "float64"
+    pattern = r.job in ("product", "lanczos", "ranks", "detect") or (
+        r.job.startswith("python-"))
+    val = np.ones(len(col)) if pattern else array(r, "val", kind)
+    shape = len(rowptr) - 1, len(array(r, "x"))
+    return sparse.csr_matrix((val, col, rowptr), shape=shape)

@@ -9,9 +9,10 @@ import time
 from dataclasses import dataclass
 from typing import Any, Callable
 
+import bindings
 import points
-from protocol import (Array, Job, Request, array, linalg, missing, need, np,
-                      sparse, threadpoolctl)
+from protocol import (Array, Job, Request, array, linalg, matrix, missing,
+                      need, np, sparse, threadpoolctl)
 
 # This share of its norm makes a Laplacian definite, for a factor or multigrid.
 NUDGE = 1e-8
@@ -24,15 +25,6 @@ class Pairs:
     values: Array
     vectors: Array
     products: int
-
-
-def matrix(r: Request) -> Any:
-    rowptr, col = array(r, "rowptr", "int64"), array(r, "col", "int32")
-    kind = "complex128" if r.job.startswith("hermitian") else "float64"
-    pattern = r.job in ("product", "lanczos", "ranks", "detect")
-    val = np.ones(len(col)) if pattern else array(r, "val", kind)
-    shape = len(rowptr) - 1, len(array(r, "x"))
-    return sparse.csr_matrix((val, col, rowptr), shape=shape)
 
 
 def mass_matrix(r: Request) -> Any:
@@ -410,6 +402,9 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("sklearn", "detect"): detect,
     ("polars", "read"): read_polars,
     ("pandas", "read"): read_pandas,
+    **{(library, "python-" + name): bindings.solve
+       for library in ("scipy", "scorekernel")
+       for name in ("eigsh", "eigs", "svds")},
 }
 
 
@@ -417,7 +412,8 @@ def about(library: str) -> str:
     """Name the library's version, and the BLAS kernel that is loaded."""
     names = library, "sksparse", "slepc4py", "petsc4py", "scipy", "numpy"
     parts = [f"{name} {sys.modules[name].__version__}"
-             for name in names if name in sys.modules]
+             for name in names
+             if hasattr(sys.modules.get(name), "__version__")]
     parts += [f"{p['internal_api']} {p['version']} "
               f"({p.get('architecture', 'unknown')} kernel)"
               for p in threadpoolctl.threadpool_info()
@@ -450,7 +446,7 @@ def main() -> None:
     job = JOBS[r.library, r.job](r)
     seconds: list[float] = []
     spent, peak = 0.0, 0
-    with threadpoolctl.threadpool_limits(r.threads):
+    with threadpoolctl.threadpool_limits(r.threads or None):
         print(about(r.library), flush=True)
         while job.everywhere(not seconds or spent < r.seconds):
             start = time.perf_counter()
