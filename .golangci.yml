@@ -66,6 +66,10 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/kernel/kmeans, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/neighbors, desc: kernel does not import its solvers}
             - {pkg: github.com/scorekernel/scorekernel/kernel/ldl, desc: kernel does not import its solvers}
+        no-readers-in-kernels:
+          files: ["**/kernel/**", "**/bindings/**"]
+          deny:
+            - {pkg: github.com/scorekernel/scorekernel/score/netfile, desc: matfile reads matrices}
         # The solver's layers, from the first. Each imports only those before it.
         request:
           files: ["**/kernel/internal/request/**"]
@@ -119,7 +123,7 @@ linters:
             - {pkg: github.com/scorekernel/scorekernel/internal/space, desc: the vector space stands on the back ends' contract}
             - {pkg: github.com/scorekernel/scorekernel/internal/comm, desc: back ends know nothing of ranks}
         below-kernel:
-          files: ["!**/cmd/**", "!**/bench/**", "!**/bindings/**", "!**/score/**", "!**/kernel/**", "!**/internal/kerneltest/**", "!$test"]
+          files: ["!**/cmd/**", "!**/bench/**", "!**/bindings/**", "!**/score/**", "!**/kernel/**", "!**/matfile/**", "!**/internal/kerneltest/**", "!$test"]
           deny:
             - {pkg: github.com/scorekernel/scorekernel/kernel, desc: back ends and internal sit below kernel}
         below-back-ends:

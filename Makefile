@@ -37,8 +37,8 @@ test-bindings: ## Install the C library and the wheel elsewhere, and test them t
 	PYTHON='$(PYTHON)' TAGS='$(TAGS)' scripts/test-bindings.sh
 
 fuzz: ## Fuzz each file parser for 30 seconds
-	for target in $$($(GO) test -list Fuzz ./score/netfile | grep ^Fuzz); do \
-		$(GO) test -run '^$$' -fuzz "^$$target$$" -fuzztime 30s -fuzzminimizetime 10x ./score/netfile || exit; done
+	for package in ./matfile ./score/netfile ./internal/reading/text; do for target in $$($(GO) test -list Fuzz $$package | grep ^Fuzz); do \
+		$(GO) test -run '^$$' -fuzz "^$$target$$" -fuzztime 30s -fuzzminimizetime 10x $$package || exit; done; done
 
 lint: ## Vet and lint the Go code under TAGS
 	$(GO) vet -tags '$(TAGS)' ./...

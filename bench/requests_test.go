@@ -15,6 +15,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/kmeans"
 	"github.com/scorekernel/scorekernel/kernel/ldl"
 	"github.com/scorekernel/scorekernel/kernel/neighbors"
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score"
 	"github.com/scorekernel/scorekernel/score/dcbm"
 	"github.com/scorekernel/scorekernel/score/netfile"
@@ -246,7 +247,7 @@ func fileRequests() []request {
 			return same(func(ctx context.Context, cfg kernel.Config) (any, error) {
 				var r io.Reader = bytes.NewReader(text.Bytes())
 				if matrix {
-					return netfile.MatrixOptions{Budget: cfg.Budget}.Read(ctx, r, name)
+					return matfile.Read(ctx, r, name, matfile.Options{Threads: cfg.Threads, Budget: cfg.Budget})
 				}
 				return netfile.Read(ctx, r, name, netfile.Options{Threads: cfg.Threads, Budget: cfg.Budget})
 			})

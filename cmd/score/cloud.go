@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,11 +21,14 @@ by the names in a table, or else by their numbers from 1.`
 // pointFlags are those of the commands that read points.
 type pointFlags struct {
 	metric choice
+	table  tableFlags
+	text   *textFlags
 }
 
 func (f *pointFlags) addFlags(flags *pflag.FlagSet) {
 	f.metric = oneOf("euclidean", "euclidean", "cosine")
 	flags.Var(&f.metric, "metric", "distance between points: "+f.metric.list())
+	f.table.addFlags(flags)
 }
 
 // A cloud is the points of a file.
@@ -39,7 +43,9 @@ type cloud struct {
 
 // read reads a file of points, and describes it in the summary under topic.
 func (f *pointFlags) read(ctx context.Context, j *job, topic, path string) (*cloud, error) {
-	m, err := j.openMatrix(ctx, path, netfile.MatrixOptions{Dense: true})
+	o := f.table.options(f.text)
+	o.Layout = cmp.Or(o.Layout, "dense") // Points of whole numbers are commoner than lists of their entries.
+	m, err := j.openMatrix(ctx, path, o)
 	if err != nil {
 		return nil, err
 	} else if m.Rows == 0 || m.Cols == 0 {
@@ -92,7 +98,7 @@ func (c *cloud) appendName(line []byte, e *escaper, i int) []byte {
 // explain words an error of a search in terms of the file, which counts its points from 1.
 func (c *cloud) explain(err error) error {
 	if row, ok := errors.AsType[*neighbors.RowError](err); ok {
-		return inFile(c.path, fmt.Errorf("row %d%s %s", row.Row+1, when(c.names != nil, ", %.40q,", c.name(row.Row)), row.Reason))
+		return inFile(c.path, fmt.Errorf("point %d%s %s", row.Row+1, when(c.names != nil, ", %.40q,", c.name(row.Row)), row.Reason))
 	} else if err != nil {
 		return inFile(c.path, err)
 	}

@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // The moments of a column. Its mean is origin + offset, and spread is its length once that is
@@ -15,7 +15,7 @@ type moments struct {
 
 // columnsOf loses no digits of a column that is far from 0. Such a one stores every entry, and is
 // measured from one of them.
-func columnsOf(m *netfile.Matrix) []moments {
+func columnsOf(m *matfile.Matrix) []moments {
 	all, peaks, rows := make([]moments, m.Cols), make([]float64, m.Cols), float64(m.Rows)
 	for p, j := range m.Col {
 		if all[j].stored++; all[j].stored == m.Rows {
@@ -40,7 +40,7 @@ func columnsOf(m *netfile.Matrix) []moments {
 
 // standardize divides each column by its standard deviation, with n − 1 for n rows. It returns how many
 // are constant, and so left alone. If the columns are to be centred, the full ones move near 0 first.
-func standardize(m *netfile.Matrix, center bool) (constant int) {
+func standardize(m *matfile.Matrix, center bool) (constant int) {
 	all, root := columnsOf(m), math.Sqrt(float64(m.Rows-1))
 	for p, j := range m.Col {
 		if center {

@@ -15,7 +15,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/space"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -34,7 +34,9 @@ type decomposition struct {
 	adjacency    bool
 	in           input
 	names        escaper
+	table        tableFlags
 	networkFlags *pflag.FlagSet
+	notices      []string
 }
 
 // values is most of the result of either.
@@ -44,6 +46,8 @@ type values struct {
 	Bounds    []float64 `json:"bounds"`
 	Complete  string    `json:"complete"`
 	Products  int       `json:"products"`
+
+	Notices []string `json:"notices"`
 
 	noun string
 }
@@ -70,13 +74,17 @@ func (d *decomposition) addFlags(cmd *cobra.Command, vectors string) {
 
 // addNetworkFlags comes last, so that the help can speak of the flags from --weighted on.
 func (d *decomposition) addNetworkFlags(cmd *cobra.Command) {
+	addFlagGroup(cmd, d.table.addFlags)
+	d.in.text.addFlags(cmd.Flags())
 	cmd.Flags().BoolVar(&d.adjacency, "adjacency", false, "take the adjacency matrix of a network")
 	d.networkFlags = addFlagGroup(cmd, d.in.addFlags, d.names.addFlag)
 }
 
 // prepareInput refuses the flags of a network if the file is none, and then names the remedy.
 func (d *decomposition) prepareInput(path string, isNetwork bool, remedy string) (err error) {
-	if !isNetwork {
+	if isNetwork {
+		err = refuseGroup(d.table.flags, "describes a matrix, so it does not go with "+remedy)
+	} else {
 		err = refuseGroup(d.networkFlags, "describes a network, so it needs "+remedy)
 	}
 	if err == nil {
@@ -86,14 +94,26 @@ func (d *decomposition) prepareInput(path string, isNetwork bool, remedy string)
 	return err
 }
 
+// readMatrix reads a matrix, and describes it in the summary under topic.
+func (d *decomposition) readMatrix(ctx context.Context, topic, path string, o matfile.Options) (matrix, error) {
+	m, err := d.openMatrix(ctx, path, o)
+	if err != nil {
+		return matrix{}, err
+	}
+	d.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), when(m.Imag != nil, "complex ")+"nonzero"))
+	d.announceNotices(m.Notices, m.Doubts)
+	d.notices = append(d.notices, m.Notices...)
+	return matrix{&m.Matrix, m.Imag, m.Base}, nil
+}
+
 // readNetwork returns the matrix that form makes of the network in the file. It names the rows of the
 // vectors if one of the files is a CSV. Otherwise the network need not stay in memory.
-func (d *decomposition) readNetwork(ctx context.Context, form func(*network.Network) *netfile.Matrix, more ...vectorFile) (matrix, error) {
+func (d *decomposition) readNetwork(ctx context.Context, form func(*network.Network) *matfile.Matrix, more ...vectorFile) (matrix, error) {
 	f, err := d.in.read(ctx, d.job)
 	if err != nil {
 		return matrix{}, err
 	}
-	d.in.announce(d.job, f)
+	d.notices = d.in.announce(d.job, f).Notices
 	g := f.Network
 	if slices.ContainsFunc(append(more, d.out, d.checkpoint), func(f vectorFile) bool { format, _ := outfile.Suffixes(f.String()); return format == ".csv" }) {
 		d.vectors.name = func(line []byte, i int) []byte { return d.names.appendName(line, g.Name(i)) }
@@ -103,7 +123,7 @@ func (d *decomposition) readNetwork(ctx context.Context, form func(*network.Netw
 	if err := d.fits("the matrix of the network", 16*float64(g.Nodes()), 4*entries, 8*entries); err != nil {
 		return matrix{}, inFile(d.in.path, err)
 	}
-	return matrix{Matrix: form(g)}, nil
+	return matrix{Matrix: form(g), base: 1}, nil
 }
 
 // prepare checks the shared flags, and plans to print r and to write the vectors.
@@ -127,7 +147,7 @@ func (d *decomposition) libraryTol(cmd *cobra.Command) float64 {
 
 // admit checks that m has enough vectors, and returns those of --start,
 // if any. Each has an entry for each column of m.
-func (d *decomposition) admit(ctx context.Context, path string, m *netfile.Matrix) (*vectors, error) {
+func (d *decomposition) admit(ctx context.Context, path string, m *matfile.Matrix) (*vectors, error) {
 	if d.k > m.Rows {
 		return nil, inFile(path, fmt.Errorf("-k %d is more than its %s", d.k, counted(m.Rows, "row")))
 	} else if d.k > m.Cols {

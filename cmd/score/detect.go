@@ -89,7 +89,9 @@ Methods:` + methodsHelp,
 	flags.BoolVar(&d.solver.options.NoClip, "no-clip", false, "do not limit the eigenvector ratios to ±log n")
 	flags.Var(atLeastOne(&d.solver.options.Starts), "starts", "number of k-means starts (default: suited to the network)")
 	flags.Var(atLeastOne(&d.neighbors), "neighbors", "take the rows of FILE as points, and join each to its `N` nearest; 10 suits most")
-	d.forPoints, d.forNetworks = addFlagGroup(cmd, d.pointFlags.addFlags), addFlagGroup(cmd, d.in.addFlags)
+	d.forPoints = addFlagGroup(cmd, d.pointFlags.addFlags)
+	d.in.text.addFlags(flags)
+	d.pointFlags.text, d.forNetworks = &d.in.text, addFlagGroup(cmd, d.in.addFlags)
 	return cmd
 }
 

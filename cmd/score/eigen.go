@@ -12,12 +12,12 @@ import (
 // eigenproblem is one run of the eigen command.
 type eigenproblem struct {
 	decomposition
-	which, laplacian, method choice
-	mass                     filename
-	between                  interval
-	general, countOnly       bool
-	options                  eigen.Options
-	result                   eigenvalues
+	which, laplacian, method     choice
+	mass                         filename
+	between                      interval
+	general, countOnly, triangle bool
+	options                      eigen.Options
+	result                       eigenvalues
 }
 
 // eigenvalues is the result of the eigen command.
@@ -93,6 +93,7 @@ on describe.`,
 	flags.BoolVar(&e.countOnly, "count-only", false, "with --between, only count them")
 	flags.Var(&e.mass, "mass", "solve A·v = λ·B·v with the matrix B in this file; B must be semidefinite, or else A definite")
 	flags.BoolVar(&e.general, "general", false, "the matrix is real but need not be symmetric; largest and smallest go by the real part")
+	flags.BoolVar(&e.triangle, "triangle", false, "the files store one triangle of a symmetric matrix")
 	flags.Var(&e.method, "method", "way to solve: "+e.method.list())
 	flags.Var(&e.laplacian, "laplacian", "take the Laplacian of a network: "+e.laplacian.list())
 	e.addNetworkFlags(cmd)
@@ -125,6 +126,7 @@ func (e *eigenproblem) checkFlags(cmd *cobra.Command, path string) error {
 		{"general", e.general, []string{"between", "mass", "laplacian"}},
 		{"count-only", e.countOnly, []string{"vectors"}},
 		{"adjacency", e.adjacency, []string{"laplacian"}},
+		{"triangle", e.triangle, []string{"general", "laplacian", "adjacency"}},
 	} {
 		if i := slices.IndexFunc(rule.excludes, func(name string) bool { return cmd.Flag(name).Changed }); rule.given && i >= 0 {
 			return usagef("--%s does not go with %s", rule.flag, spelling(cmd.Flag(rule.excludes[i])))

@@ -9,7 +9,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/failure"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/eigen"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -48,7 +48,7 @@ func (e *eigenproblem) run(ctx context.Context, path string) error {
 	}
 	list := func(x []float64) []float64 { return append([]float64{}, x...) } // which is never null in JSON
 	e.result = eigenvalues{
-		values{list(r.Values), list(r.Residuals), list(r.Bounds), r.Complete.String(), r.MatVecs, e.noun}, r.Imag, r.Converged, r.Method.String(), e.countOnly,
+		values{list(r.Values), list(r.Residuals), list(r.Bounds), r.Complete.String(), r.MatVecs, orEmpty(e.notices), e.noun}, r.Imag, r.Converged, r.Method.String(), e.countOnly,
 	}
 	if e.between.given {
 		e.summary().printf("counted", "%s from %v to %v", counted(r.Converged, e.noun), e.between.lo, e.between.hi)
@@ -65,7 +65,7 @@ func (e *eigenproblem) read(ctx context.Context, path string) (matrix, error) {
 	case e.adjacency:
 		return e.readNetwork(ctx, adjacency)
 	case e.laplacian.value != "":
-		return e.readNetwork(ctx, func(g *network.Network) *netfile.Matrix { return laplacian(g, e.laplacian.value == "normalized") })
+		return e.readNetwork(ctx, func(g *network.Network) *matfile.Matrix { return laplacian(g, e.laplacian.value == "normalized") })
 	}
 	m, err := e.readSquare(ctx, "matrix", path)
 	if errors.Is(err, errUnsymmetric) && e.mass == "" && !e.between.given {
@@ -76,9 +76,13 @@ func (e *eigenproblem) read(ctx context.Context, path string) (matrix, error) {
 
 // readSquare reads a matrix, which must be symmetric or Hermitian unless --general is given.
 func (e *eigenproblem) readSquare(ctx context.Context, topic, path string) (matrix, error) {
-	m, err := e.readMatrix(ctx, topic, path, true)
+	o := e.table.options(&e.in.text)
+	o.Complex, o.Square, o.Triangle = true, true, e.triangle
+	m, err := e.readMatrix(ctx, topic, path, o)
 	if err != nil {
 		return matrix{}, err
+	} else if topic == "mass" && min(m.Rows, m.Cols) == 1 { // a lumped one
+		m = m.diagonal()
 	}
 	skew, err := 0.0, m.checkSquare()
 	if err == nil && (!e.general || m.Imag != nil) {

@@ -41,7 +41,7 @@ in the simple undirected network: once each, and without loops.
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	in.addFlags(cmd.Flags())
+	addFlagGroup(cmd, in.text.addFlags, in.addFlags)
 	return cmd
 }
 

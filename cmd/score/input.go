@@ -15,17 +15,18 @@ import (
 
 // An input is the network that a command reads, and the flags that say how.
 type input struct {
-	path                    string
-	options                 netfile.Options
-	format, header, decimal choice
-	columns                 []string
-	truth                   filename
-	truthColumn             string
+	path        string
+	options     netfile.Options
+	format      choice
+	text        textFlags
+	columns     []string
+	truth       filename
+	truthColumn string
 }
 
+// addFlags adds those that only a network has. The command adds those of in.text.
 func (in *input) addFlags(flags *pflag.FlagSet) {
-	in.format, in.header = oneOf("auto", "auto"), oneOf("auto", "auto", "yes", "no")
-	in.decimal = oneOf("auto", "auto", "point", "comma")
+	in.format = oneOf("auto", "auto")
 	for _, format := range netfile.Formats() {
 		in.format.names = append(in.format.names, string(format))
 	}
@@ -33,12 +34,8 @@ func (in *input) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&in.options.WeightKey, "weight-column", "", "`NAME` or number of the column or attribute of weights; implies --weighted")
 	flags.BoolVar(&in.options.TwoMode, "two-mode", false, "the two ends of an edge are different kinds of node, which may share names")
 	flags.Var(&in.format, "format", "format of FILE: "+in.format.list())
-	flags.Var(&in.header, "header", "`auto|yes|no` says whether a table starts with column names")
 	flags.StringSliceVar(&in.columns, "columns", nil, "columns `A,B` that hold an edge's ends, as names or numbers from 1")
-	flags.StringVar(&in.options.Delimiter, "delimiter", "", "`CHAR` between the cells of a table (default: detected)")
-	flags.Var(&in.decimal, "decimal", "`auto|point|comma` is the decimal mark of the weights")
 	flags.StringSliceVar(&in.options.Missing, "missing", nil, "`MARKS` that stand for no node, such as NA,-1, or '' for none (default: detected)")
-	flags.StringVar(&in.options.Encoding, "encoding", "", "`NAME` of the text encoding (default: detected)")
 }
 
 func (in *input) addTruthFlags(flags *pflag.FlagSet, use string) {
@@ -58,15 +55,8 @@ func (in *input) prepare(j *job, path string) error {
 	}
 	in.path = path
 	copy(in.options.Columns[:], in.columns)
-	if in.format.value != "auto" {
-		in.options.Format = netfile.Format(in.format.value)
-	}
-	if in.header.value != "auto" {
-		in.options.Header = netfile.Header(in.header.value)
-	}
-	if in.decimal.value != "auto" {
-		in.options.Decimal = in.decimal.value
-	}
+	in.options.Format, in.options.Header = netfile.Format(unlessAuto(in.format)), netfile.Header(unlessAuto(in.text.header))
+	in.options.Decimal, in.options.Delimiter, in.options.Encoding = unlessAuto(in.text.decimal), in.text.delimiter, in.text.encoding
 	in.options.Threads, in.options.Ranks, in.options.Budget = j.threads, j.ranks, j.config().Budget
 	j.protect(path, string(in.truth))
 	return nil

@@ -2,24 +2,22 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
-const matrixHelp = `FILE holds a matrix: Matrix Market, SciPy's .npz, NumPy's .npy, MATLAB's .mat or a table of
-numbers. Values and diagonal are taken as they are. It may be compressed, and - is
-standard input.`
+const matrixHelp = `FILE holds a matrix: Matrix Market, Harwell-Boeing, PETSc, libsvm, SciPy's .npz, NumPy's .npy,
+MATLAB's .mat, a table of numbers or a list of entries. Values and diagonal are taken as
+they are. It may be compressed, and - is standard input.`
 
 // The asymmetry, relative to the largest entry, that a symmetric matrix may gain
 // in being computed in double precision, and in single or in being printed short.
@@ -27,28 +25,9 @@ const doubleSkew, singleSkew = 1e-14, entries.SingleSkew
 
 // A matrix is complex unless Imag, which belongs to Val, is nil.
 type matrix struct {
-	*netfile.Matrix
+	*matfile.Matrix
 	Imag []float64
-}
-
-// openMatrix reads the matrix at path, or on standard input.
-func (j *job) openMatrix(ctx context.Context, path string, o netfile.MatrixOptions) (*netfile.MatrixFile, error) {
-	defer j.meter("reading", 0).Stop()
-	if o.Budget = j.config().Budget; path == "-" {
-		return o.Read(ctx, os.Stdin, displayName(path))
-	}
-	return o.Open(ctx, path)
-}
-
-// readMatrix reads a matrix, and describes it in the summary under topic.
-func (j *job) readMatrix(ctx context.Context, topic, path string, complexToo bool) (matrix, error) {
-	m, err := j.openMatrix(ctx, path, netfile.MatrixOptions{Complex: complexToo})
-	if err != nil {
-		return matrix{}, err
-	}
-	j.summary().printf(topic, "%s: %d × %d, %s", displayName(path), m.Rows, m.Cols, counted(len(m.Col), when(m.Imag != nil, "complex ")+"nonzero"))
-	j.announceNotices(m.Notices, m.Doubts)
-	return matrix{m.Matrix, m.Imag}, nil
+	base int // from which its file counts
 }
 
 // errUnsymmetric marks the refusal of a real matrix that --general would take.
@@ -88,10 +67,12 @@ func (m matrix) symmetrize(tol float64) (skew float64, err error) {
 	}
 	var value, mirror complex128
 	var row, col int
+	var above, below bool
 	largest, unsymmetric, plainly := floats.Norm(sizes, math.Inf(1)), entries.Unsymmetric(m.RowPtr, sizes, tol), false
 	for i := range m.Rows {
 		for p := m.RowPtr[i]; p < m.RowPtr[i+1]; p++ {
 			j, x, y := int(m.Col[p]), m.entry(p), complex128(0)
+			above, below = above || j > i, below || j < i
 			q, mirrored := slices.BinarySearch(m.Col[m.RowPtr[j]:m.RowPtr[j+1]], int32(i))
 			if mirrored {
 				y = m.entry(m.RowPtr[j] + q)
@@ -104,7 +85,7 @@ func (m matrix) symmetrize(tol float64) (skew float64, err error) {
 				set(m.RowPtr[j]+q, cmplx.Conj(x+difference*0.5))
 			}
 			if size := cmplx.Abs(difference); size > skew*largest {
-				skew, value, mirror, row, col = size/largest, x, y, i+1, j+1
+				skew, value, mirror, row, col = size/largest, x, y, i+m.base, j+m.base
 			}
 			plainly = plainly || unsymmetric(i, j, cmplx.Abs(difference))
 		}
@@ -113,6 +94,8 @@ func (m matrix) symmetrize(tol float64) (skew float64, err error) {
 	switch {
 	case skew <= tol && !plainly:
 		return skew, nil
+	case above != below:
+		return skew, errors.New("the matrix is not symmetric: it has only one triangle; pass --triangle if the other is its mirror image, or --general if not")
 	case m.Imag == nil:
 		return skew, fmt.Errorf("%w: entry (%d, %d) is %v but entry (%d, %d) is %v%s", errUnsymmetric, row, col, real(value), col, row, real(mirror), rounding)
 	}
@@ -122,20 +105,37 @@ func (m matrix) symmetrize(tol float64) (skew float64, err error) {
 }
 
 // adjacency returns the weights of g, with an entry (i, j) for an arc from i to j if it has kept them.
-func adjacency(g *network.Network) *netfile.Matrix {
+func adjacency(g *network.Network) *matfile.Matrix {
 	rowPtr, col, weight := g.Arcs()
 	if rowPtr == nil {
 		rowPtr, col, weight = g.CSR()
 	}
-	m := &netfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes(), RowPtr: rowPtr, Col: col, Val: slices.Repeat([]float64{1}, len(col))}
+	m := &matfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes(), RowPtr: rowPtr, Col: col, Val: slices.Repeat([]float64{1}, len(col))}
 	copy(m.Val, weight)
 	return m
 }
 
 // laplacian returns the plain or normalized Laplacian of g.
-func laplacian(g *network.Network, normalized bool) *netfile.Matrix {
-	m := &netfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes()}
+func laplacian(g *network.Network, normalized bool) *matfile.Matrix {
+	m := &matfile.Matrix{Rows: g.Nodes(), Cols: g.Nodes()}
 	rowPtr, col, weight := g.CSR()
 	m.RowPtr, m.Col, m.Val = entries.Laplacian(0, rowPtr, col, weight, g.Degrees(), normalized)
+	return m
+}
+
+// diagonal returns the square matrix that has the one column, or row, of m on its diagonal.
+func (m matrix) diagonal() matrix {
+	n := max(m.Rows, m.Cols)
+	d := &matfile.Matrix{Rows: n, Cols: n, RowPtr: make([]int, n+1), Col: slices.Clone(m.Col), Val: m.Val}
+	for i := range m.Rows {
+		for p := m.RowPtr[i]; p < m.RowPtr[i+1]; p++ {
+			d.Col[p] += int32(i)
+			d.RowPtr[d.Col[p]+1] = 1
+		}
+	}
+	for i := range n {
+		d.RowPtr[i+1] += d.RowPtr[i]
+	}
+	m.Matrix = d
 	return m
 }

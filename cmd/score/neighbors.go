@@ -56,7 +56,8 @@ distance the earlier first. That is also an edge list for 'score detect'.
 	flags.VarP(atLeastOne(&s.k), "count", "k", "number of neighbours `N` (required)")
 	flags.Var(&s.query, "query", "find the neighbours of the points in this file instead, among all of POINTS")
 	flags.VarP(&s.csv, "output", "o", "write the CSV here; - is standard output")
-	s.addFlags(flags)
+	s.text = new(textFlags)
+	addFlagGroup(cmd, s.addFlags, s.text.addFlags)
 	s.names.addFlag(flags)
 	return cmd
 }

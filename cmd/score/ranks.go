@@ -12,7 +12,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/kernel"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // meet is the first step that the ranks take together, once each has parsed its command line.
@@ -54,7 +54,7 @@ func (j *job) shared() kernel.Config {
 }
 
 // ownRows returns how many rows this rank gets of rank 0's matrix m.
-func (j *job) ownRows(m *netfile.Matrix) int {
+func (j *job) ownRows(m *matfile.Matrix) int {
 	g := comm.Of(j.ranks)
 	cut := make([]int, g.Size()+1)
 	if g.Rank() == 0 {
@@ -65,12 +65,12 @@ func (j *job) ownRows(m *netfile.Matrix) int {
 }
 
 // sparse prepares rank 0's matrix m, of which each rank takes so many rows.
-func (j *job) sparse(m *netfile.Matrix, rows int) (*kernel.Sparse, error) {
+func (j *job) sparse(m *matfile.Matrix, rows int) (*kernel.Sparse, error) {
 	g := comm.Of(j.ranks)
 	if g.Size() == 1 {
 		return kernel.NewSparse(m.Rows, m.Cols, m.RowPtr, m.Col, m.Val, j.config())
 	} else if g.Rank() > 0 {
-		m = &netfile.Matrix{RowPtr: []int{0}}
+		m = &matfile.Matrix{RowPtr: []int{0}}
 	}
 	starts, rowPtr := comm.Scatter(g, m.RowPtr, rows), make([]int, rows+1)
 	for i, end := range comm.Scatter(g, m.RowPtr[1:], rows) {

@@ -64,7 +64,7 @@ the share of its variance that lies between the true communities.
 	flags.Var(&d.plot, "plot", "draw the eigenvalues and Rayleigh quotients in this .svg or .png")
 	d.in.addTruthFlags(flags, "for the Rayleigh quotients")
 	d.solver.addFlags(flags)
-	d.in.addFlags(flags)
+	addFlagGroup(cmd, d.in.text.addFlags, d.in.addFlags)
 	return cmd
 }
 

@@ -15,16 +15,18 @@ import (
 
 	"github.com/scorekernel/scorekernel/cmd/score/internal/outfile"
 	"github.com/scorekernel/scorekernel/internal/space"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // read returns the vectors in f, each of which must have so many entries.
 func (f *vectorFile) read(ctx context.Context, j *job, entries int) (*vectors, error) {
-	m, v, err := new(netfile.MatrixFile), new(vectors), error(nil)
+	m, v, err := matrix{}, new(vectors), error(nil)
 	if format, _ := outfile.Suffixes(f.String()); format == ".csv" {
 		m.Matrix, v.complex, err = j.openVectorCSV(ctx, f.String())
+	} else if file, failure := j.openMatrix(ctx, f.String(), matfile.Options{Complex: true}); failure != nil {
+		err = failure
 	} else {
-		m, err = netfile.MatrixOptions{Complex: true, Budget: j.config().Budget}.Open(ctx, f.String())
+		m.Matrix, m.Imag = &file.Matrix, file.Imag
 	}
 	if err != nil {
 		return nil, err
@@ -69,7 +71,7 @@ func (v *vectors) stacked() *mat.Dense {
 
 // openVectorCSV reads what writeCSV wrote. It skips the column of names, and reports whether
 // the others are pairs of a real and an imaginary part.
-func (j *job) openVectorCSV(ctx context.Context, path string) (m *netfile.Matrix, paired bool, _ error) {
+func (j *job) openVectorCSV(ctx context.Context, path string) (m *matfile.Matrix, paired bool, _ error) {
 	if info, err := os.Stat(path); err == nil {
 		if err := j.fits("the vectors of --start", 2*float64(info.Size())); err != nil {
 			return nil, false, inFile(path, err)
@@ -85,7 +87,7 @@ func (j *job) openVectorCSV(ctx context.Context, path string) (m *netfile.Matrix
 		return nil, false, inFile(path, err)
 	}
 	table, skip := csv.NewReader(bytes.NewReader(text)), 0
-	m = &netfile.Matrix{RowPtr: make([]int, 1, rows+1), Col: make([]int32, 0, most), Val: make([]float64, 0, most)}
+	m = &matfile.Matrix{RowPtr: make([]int, 1, rows+1), Col: make([]int32, 0, most), Val: make([]float64, 0, most)}
 	for line := 1; ctx.Err() == nil; line++ {
 		cells, err := table.Read()
 		if errors.Is(err, io.EOF) {

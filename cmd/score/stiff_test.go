@@ -22,6 +22,11 @@ type expected struct {
 	Imag      []float64
 	Tolerance float64
 	Products  int `json:"products_at_most"`
+
+	Kind         string
+	Says         []string
+	MayRefuse    string `json:"may_refuse"`
+	Nodes, Edges int
 }
 
 // expectations reads the cases of a folder, and gives their files whole paths.
@@ -90,10 +95,35 @@ func TestStiffProblems(t *testing.T) {
 	}
 }
 
-func TestReportedSolverCases(t *testing.T) {
+func TestReportedCases(t *testing.T) {
 	cases := expectations(t, "reported")
-	for _, name := range []string{"center_time_column", "lobpcg_overlap", "negative_pencil_largest", "buckling"} {
-		cases[name].check(t, cases[name].Arguments...)
+	for name, c := range cases {
+		if c.Kind == "solver" {
+			c.check(t, c.Arguments...)
+			continue
+		}
+		out, err := process(t, c.Arguments...).CombinedOutput()
+		switch {
+		case err != nil && c.MayRefuse != "":
+			c.Says = []string{c.MayRefuse}
+		case c.Values != nil:
+			c.check(t, c.Arguments...)
+		case c.Nodes > 0:
+			var got struct{ Nodes, Edges int }
+			if out, err := process(t, append(c.Arguments, "--json")...).Output(); json.Unmarshal(out, &got) != nil || got.Nodes != c.Nodes || got.Edges != c.Edges {
+				t.Errorf("%s: %+v, %v, want %d nodes and %d edges", name, got, err, c.Nodes, c.Edges)
+			}
+		case c.Says == nil:
+			t.Errorf("%s expects nothing", name)
+		}
+		for _, words := range c.Says {
+			if !strings.Contains(string(out), words) {
+				t.Errorf("%s does not say %q:\n%s", name, words, out)
+			}
+		}
+	}
+	if len(cases) < 38 {
+		t.Errorf("only %d cases", len(cases))
 	}
 }
 

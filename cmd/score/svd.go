@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // singular is one run of the svd command.
@@ -75,7 +75,7 @@ With --adjacency, FILE is a network instead, which the flags from --weighted on 
 }
 
 func (s *singular) run(ctx context.Context, path string) error {
-	var m *netfile.Matrix
+	var m *matfile.Matrix
 	var total float64
 	err := s.solo(func() (err error) {
 		m, total, err = s.read(ctx, path)
@@ -95,7 +95,7 @@ func (s *singular) run(ctx context.Context, path string) error {
 			return err
 		}
 	}
-	s.result = singularValues{values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, s.noun}, make([]float64, s.k)}
+	s.result = singularValues{values{r.Values, r.Residuals, r.Bounds, r.Complete.String(), r.MatVecs, orEmpty(s.notices), s.noun}, make([]float64, s.k)}
 	for i := 0; i < s.k && total > 0; i++ {
 		s.result.Explained[i] = min(1, (r.Values[i]/total)*(r.Values[i]/total))
 	}
@@ -104,13 +104,13 @@ func (s *singular) run(ctx context.Context, path string) error {
 }
 
 // read returns the scaled matrix, and the root of its sum of squares once it is centred.
-func (s *singular) read(ctx context.Context, path string) (m *netfile.Matrix, total float64, err error) {
+func (s *singular) read(ctx context.Context, path string) (m *matfile.Matrix, total float64, err error) {
 	var read matrix
 	if s.adjacency {
 		read, err = s.readNetwork(ctx, adjacency, s.leftOut)
 		s.left.name = s.vectors.name
 	} else {
-		read, err = s.readMatrix(ctx, "matrix", path, false)
+		read, err = s.readMatrix(ctx, "matrix", path, s.table.options(&s.in.text))
 	}
 	if m = read.Matrix; err != nil {
 		return nil, 0, err
@@ -118,6 +118,8 @@ func (s *singular) read(ctx context.Context, path string) (m *netfile.Matrix, to
 	start, err := s.admit(ctx, path, m)
 	if err == nil {
 		s.options.Guess = start.m
+	}
+	if err == nil && (s.scale || s.options.Center) {
 		err = s.fits("the spread of the columns", 48*float64(m.Cols))
 	}
 	if err != nil {
@@ -137,7 +139,7 @@ func (s *singular) read(ctx context.Context, path string) (m *netfile.Matrix, to
 	return m, total, nil
 }
 
-func (s *singular) solve(ctx context.Context, m *netfile.Matrix) (*lanczos.SVDResult, error) {
+func (s *singular) solve(ctx context.Context, m *matfile.Matrix) (*lanczos.SVDResult, error) {
 	meter := s.meter("preparing", 0)
 	defer meter.Stop()
 	a, err := s.sparse(m, s.ownRows(m))

@@ -82,7 +82,7 @@ func describe(pkg *types.Package) (api []string) {
 
 func TestAPIOnlyGrows(t *testing.T) {
 	files := map[string]string{}
-	for _, line := range lines(run(t, "go", "list", "-export", "-f", "{{.ImportPath}} {{.Export}}", "./kernel/...", "./score/...")) {
+	for _, line := range lines(run(t, "go", "list", "-export", "-f", "{{.ImportPath}} {{.Export}}", "./kernel/...", "./matfile", "./score/...")) {
 		path, file, _ := strings.Cut(line, " ")
 		files[path] = file
 	}
@@ -126,7 +126,7 @@ func TestAPIOnlyGrows(t *testing.T) {
 }
 
 func TestLibraryLeavesOutTheCommandsModules(t *testing.T) {
-	deps := run(t, "go", "list", "-deps", "-tags=", "./kernel/...", "./score/...")
+	deps := run(t, "go", "list", "-deps", "-tags=", "./kernel/...", "./matfile", "./score/...")
 	for _, name := range []string{"gonum.org/v1/plot", "spf13", "progressbar", "netlib", module + "/cmd", module + "/bench"} {
 		if strings.Contains(deps, name) {
 			t.Errorf("the library depends on %s", name)

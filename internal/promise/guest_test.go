@@ -11,7 +11,7 @@ import (
 func TestTheLibraryLinksNoTestingAndReachesIntoNoRuntime(t *testing.T) {
 	const module = "github.com/scorekernel/scorekernel"
 	out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", `{{.ImportPath}}{{range .GoFiles}}|{{$.Dir}}/{{.}}{{end}}`,
-		module+"/kernel/...", module+"/score/...").Output()
+		module+"/kernel/...", module+"/matfile", module+"/score/...").Output()
 	if err != nil || !bytes.Contains(out, []byte(module+"/internal/memory|")) {
 		t.Fatalf("%v\n%s", err, out)
 	}

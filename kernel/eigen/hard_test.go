@@ -16,7 +16,7 @@ import (
 	"github.com/scorekernel/scorekernel/kernel/internal/samples"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
 	"github.com/scorekernel/scorekernel/kernel/ldl"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // Inertia brackets each value to six digits, which the dense solver confirms for
@@ -24,7 +24,7 @@ import (
 func TestHarwellBoeing(t *testing.T) {
 	const k, digits = 6, 1e-6
 	for _, name := range []string{"1138_bus", "bcsstk03", "gr_30_30", "lund_a", "nos4", "zenios"} {
-		m, err := netfile.OpenMatrix(t.Context(), dataset.Path(t, "matrices", name+".mtx"))
+		m, err := matfile.Open(t.Context(), dataset.Path(t, "matrices", name+".mtx"), matfile.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -18,7 +18,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/kerneltest"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/lanczos"
-	"github.com/scorekernel/scorekernel/score/netfile"
+	"github.com/scorekernel/scorekernel/matfile"
 )
 
 // check solves for k pairs of a and judges the result.
@@ -226,7 +226,7 @@ func TestSpentBudget(t *testing.T) {
 }
 
 func readMatrix(t *testing.T, name string, cfg kernel.Config) (known, *mat.SymDense) {
-	m, err := netfile.OpenMatrix(t.Context(), dataset.Path(t, "matrices", name+".mtx"))
+	m, err := matfile.Open(t.Context(), dataset.Path(t, "matrices", name+".mtx"), matfile.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -146,7 +146,7 @@ func TestOneMatrixInEveryFormat(t *testing.T) {
 		}
 	}
 	for content, want := range map[string]error{
-		"1,2\n3,NA\n": malformed, "1,2\n3,\n": malformed, "a,b\nb,c\n": unsupported, clean[netfile.GML]: unsupported, rowsOf("%d %d 1.5"): ambiguous,
+		"1,2\n3,NA\n": malformed, "1,2\n3,\n": malformed, "a,b\nb,c\n": unsupported, clean[netfile.GML]: unsupported, rowsOf("%d %d"): ambiguous,
 	} {
 		if _, err := netfile.ReadMatrix(t.Context(), strings.NewReader(content), "m"); !errors.Is(err, want) {
 			t.Errorf("%q: %v, want %v", content, err, want)
@@ -179,11 +179,11 @@ func TestBombsAreRefused(t *testing.T) {
 	for name, content := range map[string]string{
 		"zip":  zipped("g", strings.Repeat("1 2\n", size/4)),
 		"tar":  gzipped(tarred("README", zeros, "g", "1 2\n")),
-		"npy":  gzipped(npy("|u1", "100000, 100000", strings.Repeat("\x01", size))),
-		"npz":  npz("coo", 3, 3, "row", npy("<i8", "9000000000,", zeros), "data", ints()),
-		"mat":  matHeader + deflated(variable("A", 5, 2, 2, element(5, zeros))),
+		"npy":  zstandard(npy("|u1", "100000, 100000", strings.Repeat("\x01", size))),
+		"npz":  gzipped(npz("coo", 3, 3, "row", npy("<i8", "9000000000,", zeros), "data", ints())),
+		"mat":  gzipped(matHeader + deflated(variable("A", 5, 2, 2, element(5, zeros)))),
 		"xlsx": zipped("xl/workbook.xml", "", "xl/_rels/workbook.xml.rels", "<Relationships>"+strings.Repeat(" ", size)),
 	} {
-		sample{name: name, content: content, err: overLimit, message: "200 times"}.check(t, "")
+		sample{name: name, content: content, err: overLimit, message: "00 times its size"}.check(t, "")
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score/netfile"
 )
 
@@ -32,11 +33,11 @@ type complexMatrix struct {
 }
 
 func readComplex(t *testing.T, content string) (m complexMatrix, err error) {
-	f, err := netfile.MatrixOptions{Complex: true}.Read(t.Context(), strings.NewReader(content), "m")
+	f, err := matfile.Read(t.Context(), strings.NewReader(content), "m", matfile.Options{Complex: true})
 	if err != nil {
 		return m, err
 	}
-	return complexMatrix{f.Matrix, f.Imag}, nil
+	return complexMatrix{&f.Matrix, f.Imag}, nil
 }
 
 func TestComplexMatrices(t *testing.T) {

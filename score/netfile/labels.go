@@ -6,10 +6,11 @@ import (
 	"io"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/internal/reading/container"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/labels"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // Labels sorts the nodes of a network into classes.
@@ -62,24 +63,24 @@ func (f *File) Attribute(name string) (*Labels, error) {
 // encodings, separators and headers as [Read].
 // The name is for messages. The call is not collective.
 func (f *File) ReadLabels(ctx context.Context, r io.Reader, name string, o LabelOptions) (*Labels, error) {
-	l, err := f.readLabels(ctx, origin{r, name, nil}, o)
+	l, err := f.readLabels(ctx, container.Origin{Reader: r, Name: name}, o)
 	return l, text.In(name, err)
 }
 
 // OpenLabels is [File.ReadLabels] for the file at path.
 func (f *File) OpenLabels(ctx context.Context, path string, o LabelOptions) (l *Labels, err error) {
-	err = withFile(path, func(from origin) error {
+	err = container.WithFile(path, func(from container.Origin) error {
 		l, err = f.readLabels(ctx, from, o)
 		return err
 	})
 	return l, text.In(path, err)
 }
 
-func (f *File) readLabels(ctx context.Context, from origin, o LabelOptions) (_ *Labels, err error) {
+func (f *File) readLabels(ctx context.Context, from container.Origin, o LabelOptions) (_ *Labels, err error) {
 	in := Options{Encoding: o.Encoding, Budget: o.Budget}.input(ctx)
 	defer in.Memory.Account.Close()
 	defer func() { err = in.Memory.Explain(err) }()
-	if err := from.open(in, nil); err != nil {
+	if in.File, err = from.Open(in.Memory, nil, &in.Notes); err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(in.File.Unpicked(), in.OpenText(in.File.Stream)); err != nil {

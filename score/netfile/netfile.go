@@ -1,4 +1,4 @@
-// Package netfile reads networks, node labels and matrices from the files
+// Package netfile reads networks and node labels from the files
 // in common use: tables, graph formats, the binary files of SciPy, NumPy, MATLAB
 // and Excel, and archives of them.
 //
@@ -12,13 +12,12 @@ package netfile
 import (
 	"context"
 	"io"
-	"os"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/container"
+	"github.com/scorekernel/scorekernel/internal/reading/container"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -68,7 +67,7 @@ type File struct {
 // hint at the format. With several ranks only rank 0 reads, and the others may
 // pass a nil r.
 func Read(ctx context.Context, r io.Reader, name string, o Options) (*File, error) {
-	return scatter(ctx, name, o, func(in *format.Input) error { return origin{r, name, nil}.read(in, o.Progress) })
+	return scatter(ctx, name, o, func(in *format.Input) error { return read(container.Origin{Reader: r, Name: name}, in, o.Progress) })
 }
 
 // Open reads a network from the file at path. With several ranks, each reads
@@ -84,44 +83,14 @@ func Open(ctx context.Context, path string, o Options) (*File, error) {
 		}
 	}
 	return scatter(ctx, path, o, func(in *format.Input) error {
-		return withFile(path, func(from origin) error { return from.read(in, o.Progress) })
+		return container.WithFile(path, func(from container.Origin) error { return read(from, in, o.Progress) })
 	})
 }
 
-// An origin is where the bytes of a file come from.
-type origin struct {
-	r     io.Reader
-	name  string
-	picks []string // the members of it that are meant, from the outside in
-}
-
-// open takes the compression and any archives off the file.
-func (from origin) open(in *format.Input, progress func(int64)) error {
-	s, err := text.NewStream(in.Memory, from.r, progress)
-	if err == nil {
-		in.File, err = container.Open(s, from.name, from.picks, &in.Notes)
-	}
-	return err
-}
-
-func (from origin) read(in *format.Input, progress func(int64)) error {
-	err := from.open(in, progress)
-	if err == nil {
+// read fills in from a file.
+func read(from container.Origin, in *format.Input, progress func(int64)) (err error) {
+	if in.File, err = from.Open(in.Memory, progress, &in.Notes); err == nil {
 		err = in.Read()
 	}
 	return in.Memory.Explain(err)
-}
-
-// withFile calls read with the open file. Its errors leave out the path.
-func withFile(path string, read func(origin) error) error {
-	path, picks := container.Split(path)
-	file, err := os.Open(path)
-	if err == nil {
-		defer file.Close() //nolint:errcheck // nothing was written
-		err = read(origin{file, path, picks})
-	}
-	if e, ok := err.(*os.PathError); ok { //nolint:errorlint // a wrapped one has its context already
-		return e.Err
-	}
-	return err
 }

@@ -6,11 +6,11 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/memory"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A Format is a way to write a network. The zero value means to detect it.
@@ -103,47 +103,22 @@ type Options struct {
 	Progress func(bytes int64)
 }
 
-// separator returns the byte that Delimiter stands for, or 0.
-func (o Options) separator() byte {
-	switch d := o.Delimiter; {
-	case d == "tab" || d == `\t` || d == "\t":
-		return '\t'
-	case d == "space" || d == " ":
-		return text.Blanks
-	case len(d) == 1 && d[0] > ' ' && d[0] <= '~' && d != `"` && text.Word(d) == "":
-		return d[0]
-	}
-	return 0
-}
-
 func (o Options) check() error {
 	switch {
 	case o.Format != "" && !slices.Contains(Formats(), o.Format):
 		return text.Errorf(ErrOption, "unknown format %q; want one of %v", o.Format, Formats())
-	case o.Header != "" && o.Header != HeaderYes && o.Header != HeaderNo:
-		return text.Errorf(ErrOption, "header is %q; want yes or no", o.Header)
-	case o.Delimiter != "" && o.separator() == 0:
-		return text.Errorf(ErrOption, "delimiter is %q; want one punctuation mark, tab or space", o.Delimiter)
-	case o.Decimal != "" && o.Decimal != "point" && o.Decimal != "comma":
-		return text.Errorf(ErrOption, "the decimal mark is %q; want point or comma", o.Decimal)
 	case o.Columns != [2]string{} && (o.Columns[0] == o.Columns[1] || slices.Contains(o.Columns[:], "")):
 		return text.Errorf(ErrOption, "columns are %q; want two different ones", o.Columns)
 	}
-	_, err := text.Encoding(o.Encoding)
-	return err
+	return new(table.Options).Parse(string(o.Header), o.Delimiter, o.Decimal, o.Encoding)
 }
 
-// input returns a file to be read with these options. The caller closes its account.
+// input returns a file to be read with these options, which check has passed. The caller closes its account.
 func (o Options) input(ctx context.Context) *format.Input {
-	weighted := o.Weighted || o.WeightKey != ""
-	d := &draft.Draft{Options: draft.Options{
-		Weighted: weighted, WeightKey: o.WeightKey, Directed: o.Directed, TwoMode: o.TwoMode, Threads: o.Threads, Group: comm.Of(o.Ranks),
-		Memory: text.NewAllowance(ctx, memory.Of(o.Budget)),
-	}}
-	d.Format = string(o.Format)
-	return &format.Input{Draft: d, Encoding: o.Encoding, Table: table.Options{
-		Header: o.Header == HeaderYes, NoHeader: o.Header == HeaderNo, Sep: o.separator(), Columns: o.Columns,
-		Weighted: weighted, WeightKey: o.WeightKey, Missing: o.Missing, TwoMode: o.TwoMode,
-		Decimals: map[string]text.Decimals{"point": text.SurePoint, "comma": text.SureComma}[o.Decimal],
-	}}
+	in := &format.Input{Draft: &draft.Draft{Options: draft.Options{WeightKey: o.WeightKey, Directed: o.Directed, TwoMode: o.TwoMode, Group: comm.Of(o.Ranks)}}}
+	in.Format, in.Weighted, in.Threads, in.Encoding = string(o.Format), o.Weighted || o.WeightKey != "", o.Threads, o.Encoding
+	in.Network, in.Base, in.Memory = in, 1, text.NewAllowance(ctx, memory.Of(o.Budget))
+	in.Table = table.Options{Columns: o.Columns, Weighted: in.Weighted, WeightKey: o.WeightKey, Missing: o.Missing, TwoMode: o.TwoMode}
+	_ = in.Table.Parse(string(o.Header), o.Delimiter, o.Decimal, o.Encoding)
+	return in
 }

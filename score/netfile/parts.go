@@ -11,10 +11,11 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/reading/container"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/edges"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // openParts has each rank read its own part of an edge list. If the file does
@@ -29,7 +30,7 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		if file, err = os.Open(path); err == nil {
 			defer file.Close() //nolint:errcheck // nothing was written
-			if l = layOutParts(in, origin{io.NewSectionReader(file, 0, info.Size()), path, nil}); l != nil {
+			if l = layOutParts(in, container.Origin{Reader: io.NewSectionReader(file, 0, info.Size()), Name: path}); l != nil {
 				size = info.Size()
 			}
 		}
@@ -73,8 +74,9 @@ func openParts(ctx context.Context, path string, o Options) (f *File, done bool,
 
 // layOutParts returns the layout of an edge list that can be read in parts, or
 // nil. Any error is left for rank 0 to meet again.
-func layOutParts(in *format.Input, from origin) (l *table.Layout) {
-	if from.open(in, nil) != nil || in.Table.Missing != nil {
+func layOutParts(in *format.Input, from container.Origin) (l *table.Layout) {
+	var err error
+	if in.File, err = from.Open(in.Memory, nil, &in.Notes); err != nil || in.Table.Missing != nil {
 		return nil
 	}
 	if _, err := in.Detect(); err == nil && in.Format == format.EdgeList && in.Text.Plain() {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/memory"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/format"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -30,16 +30,20 @@ func scatter(ctx context.Context, name string, o Options, read func(*format.Inpu
 	defer in.Memory.Account.Close()
 	var err error
 	var message bytes.Buffer
+	shared := struct {
+		*draft.Summary
+		*text.Notes
+	}{&in.Summary, &in.Notes}
 	if group.Rank() == 0 {
 		if err = read(in); err == nil && group.Size() > 1 {
-			err = gob.NewEncoder(&message).Encode(in.Summary)
+			err = gob.NewEncoder(&message).Encode(shared)
 		}
 	}
 	if err = agree(group, name, err); err != nil {
 		return nil, err
 	}
-	if shared := comm.Gather(group, message.Bytes()); group.Rank() > 0 {
-		err = gob.NewDecoder(bytes.NewReader(shared)).Decode(&in.Summary)
+	if all := comm.Gather(group, message.Bytes()); group.Rank() > 0 {
+		err = gob.NewDecoder(bytes.NewReader(all)).Decode(&shared)
 	}
 	if err = agree(group, name, err); err != nil {
 		return nil, err
@@ -49,7 +53,7 @@ func scatter(ctx context.Context, name string, o Options, read func(*format.Inpu
 
 // build makes the network from every rank's edges.
 func build(ctx context.Context, name string, d *draft.Draft) (*File, error) {
-	net, err := d.Network(ctx)
+	net, err := d.Build(ctx)
 	if err = agree(d.Group, name, d.Memory.Explain(err)); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
@@ -207,4 +208,28 @@ func TestAwkwardFiles(t *testing.T) {
 			t.Errorf("%s: %s; want %+v", name, said, want)
 		}
 	}
+}
+
+func TestMatricesAreNoEdgeLists(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	counts, named := "", "site,a,b,c,d,e,f\n"
+	for i := range 30 {
+		row := fmt.Sprintln(rng.IntN(3), rng.IntN(3), rng.IntN(3), rng.IntN(3), rng.IntN(3), rng.IntN(3))
+		counts, named = counts+row, named+fmt.Sprintf("s%d,", i)+strings.ReplaceAll(row, " ", ",")
+	}
+	checkAll(t, netfile.Adjacency, []sample{
+		{name: "under its order", content: "4\n0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n", want: "1-2 2-3 3-4"},
+		{name: "weights under their order", content: "4\n0 2 0 0\n2 0 3 0\n0 3 0 1\n0 0 1 0\n", o: weighted, want: "1-2:2 2-3:3 3-4:1"},
+		{name: "counts", content: counts, err: ambiguous, message: "--two-mode"},
+		{name: "named counts", content: named, err: ambiguous, message: "--two-mode"},
+		{name: "survey", content: "Name,First choice,Second choice\n" + pals("%s,%s,%s"), err: ambiguous, message: "--format lists"},
+		{name: "survey with a date", content: "When,Who,Best friend,Other friend\n" + pals("2024-05-01,%s,%s,%s"), err: ambiguous, message: "--format lists"},
+	})
+}
+
+func TestRepeatedEntriesAreAdded(t *testing.T) {
+	sample{name: "coo", content: npz("coo", 2, 2, "row", ints(0, 0, 1), "col", ints(1, 1, 0), "data", ints(2, 3, 4)), o: weighted, want: "1-2:5", notice: "added"}.check(t, netfile.NPZ)
+	sample{name: "mtx", content: banner + "real symmetric\n2 2 2\n2 1 2\n2 1 3\n", o: weighted, want: "1-2:5", notice: "added"}.check(t, netfile.MatrixMarket)
+	coords := npz("coo", 3, 3, "coords", npy("<i4", "2, 2", le([]int32{0, 1, 2, 2})), "data", ints(2, 3))
+	sample{name: "coords", content: coords, o: weighted, want: "1-3:2 2-3:3"}.check(t, netfile.NPZ)
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/scorekernel/scorekernel/kernel"
 	"github.com/scorekernel/scorekernel/kernel/neighbors"
+	"github.com/scorekernel/scorekernel/matfile"
 	"github.com/scorekernel/scorekernel/score"
-	"github.com/scorekernel/scorekernel/score/netfile"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -47,7 +47,7 @@ func (g *Graph) Detect(ctx context.Context, k int, o score.Options) (*score.Resu
 
 // readPoints returns the graph of the points in a file, which are named from 1.
 func readPoints(ctx context.Context, path string) (*Graph, error) {
-	m, err := netfile.OpenMatrix(ctx, path)
+	m, err := matfile.Open(ctx, path, matfile.Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -108,7 +108,7 @@ func (b *buckets) share(blocks []Block, t int) []Block {
 func (b *buckets) count(blk *Block, count []int) {
 	shift := b.shift & 31
 	for e, u := range blk.From {
-		if v := blk.To[e]; u != v && blk.weight(e) != 0 {
+		if v := blk.To[e]; u != v && blk.WeightOf(e) != 0 {
 			count[u>>shift]++
 			if b.mirror {
 				count[v>>shift]++
@@ -150,7 +150,7 @@ func (b *buckets) scatter(blk *Block, next []int) {
 		}
 	}
 	for e, u := range blk.From {
-		if v, w := blk.To[e], blk.weight(e); u != v && w != 0 {
+		if v, w := blk.To[e], blk.WeightOf(e); u != v && w != 0 {
 			put(u, v<<1, w)
 			if b.mirror {
 				put(v, u<<1|1, w)

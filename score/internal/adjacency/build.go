@@ -6,44 +6,18 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/internal/entries"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
 )
 
-// A Block is a run of edges: From[e] to To[e], with Weight[e] unless Weight is nil.
-type Block struct {
-	From, To []int32
-	Weight   []float64
-}
+// A Block is a run of edges.
+type Block = entries.Block
 
-// BlockEdges is a good length for a block: enough work for one task.
-const BlockEdges = 1 << 16
-
-// Blocks cuts b into blocks of at most BlockEdges edges that share its storage.
-func (b Block) Blocks() []Block {
-	var blocks []Block
-	for lo := 0; lo < len(b.From); lo += BlockEdges {
-		hi := min(lo+BlockEdges, len(b.From))
-		part := Block{From: b.From[lo:hi], To: b.To[lo:hi]}
-		if b.Weight != nil {
-			part.Weight = b.Weight[lo:hi]
-		}
-		blocks = append(blocks, part)
-	}
-	return blocks
-}
-
-func (b *Block) weight(e int) float64 {
-	if b.Weight == nil {
-		return 1
-	}
-	return b.Weight[e]
-}
-
-// check returns the first fault in b, and counts its loops and zero weights.
-func (b *Block) check(n int, d *Dropped) error {
+// checkBlock returns the first fault in b, and counts its loops and zero weights.
+func checkBlock(b *Block, n int, d *Dropped) error {
 	for e, u := range b.From {
-		v, w := b.To[e], b.weight(e)
+		v, w := b.To[e], b.WeightOf(e)
 		switch {
 		case uint(u) >= uint(n) || uint(v) >= uint(n) || !ValidWeight(w):
 			return checkEntry(n, u, v, w)
@@ -111,7 +85,7 @@ func (g *Graph) checkBlocks(blocks []Block) error {
 	}
 	errs, dropped := make([]error, len(blocks)), make([]Dropped, len(blocks))
 	parallel.For(g.cfg.Threads, len(blocks), func(t, _ int) {
-		errs[t] = blocks[t].check(g.n, &dropped[t])
+		errs[t] = checkBlock(&blocks[t], g.n, &dropped[t])
 	})
 	for _, d := range dropped {
 		g.dropped.add(d)

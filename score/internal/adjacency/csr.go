@@ -50,7 +50,7 @@ func FromCSR(rowPtr []int, col []int32, weight []float64, account *memory.Accoun
 			from[p] = int32(i)
 		}
 	}
-	return Build(context.Background(), g.n, Block{from, col, weight}.Blocks(), Config{}, account)
+	return Build(context.Background(), g.n, Block{From: from, To: col, Weight: weight}.Blocks(), Config{}, account)
 }
 
 func checkShape(rowPtr []int, col []int32, weight []float64) error {

@@ -1,5 +1,4 @@
-// Package draft gathers the edges or entries that a reader finds, and builds the
-// network or the matrix from them.
+// Package draft gathers the edges that a reader finds, and builds the network from them.
 package draft
 
 import (
@@ -7,28 +6,22 @@ import (
 
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/memory"
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
 // Options say what is wanted of a file. netfile.Options documents most of them.
 type Options struct {
-	Weighted  bool
 	WeightKey string
 	Directed  bool
 	TwoMode   bool
-	// Matrix asks for a matrix of any shape, with its signs and diagonal. It needs Weighted.
-	Matrix  bool
-	Complex bool // and it may be complex
-	Threads int
-	Group   comm.Group
-	Memory  *text.Allowance
+	Group     comm.Group
 }
 
 // A Summary is what all ranks need to know of a file.
 type Summary struct {
-	text.Notes
 	Format  string
 	Columns [2]string // of a table, that hold the ends
 	Nodes   int
@@ -39,70 +32,24 @@ type Summary struct {
 	HasArcs, HasEdges bool
 }
 
-// A Draft is a network or a matrix that is being read.
+// A Draft is a network that is being read.
 type Draft struct {
 	Options
 	Summary
-	Blocks     []adjacency.Block
-	Entries    int      // added so far
+	matrix.Source
 	LoneSecond []int32  // nodes of the second side that are listed without a partner
 	IDs        []string // what the file's edges call the nodes, if not by name
 	Attributes Attributes
 	Verify     func(*network.Network) error // a last check, once the network is built
 
-	// Mirror makes each entry of a matrix off the diagonal also stand for this
-	// multiple of itself on the other side.
-	Mirror float64
-	// Imaginary says that Entry is being given imaginary parts, and Conjugate that Mirror
-	// changes their sign. Such an entry is stored with the complement of its column.
-	Imaginary, Conjugate bool
-	hasImaginary         bool
-
-	rows, cols int
-	valued     bool              // an entry is neither 0 nor 1
-	back       []adjacency.Block // the undirected links, reversed
+	back []adjacency.Block // the undirected links, reversed
 }
 
-// Add appends an edge. Its weight counts only if weights were asked for.
-func (d *Draft) Add(u, v int32, w float64) {
-	if d.Entries%adjacency.BlockEdges == 0 {
-		size := min(d.Entries, adjacency.BlockEdges) // a small file gets a small block
-		d.Blocks = append(d.Blocks, d.newBlock(size))
-	}
-	d.append(&d.Blocks[len(d.Blocks)-1], u, v, w)
-	d.Entries++
-}
-
-// newBlock returns room for so many edges. If the allowance refuses that, the read is
-// about to end.
-func (d *Draft) newBlock(size int) (b adjacency.Block) {
-	bytes := 8.0
-	if d.Weighted {
-		b.Weight, bytes = make([]float64, 0, size), 16
-	}
-	b.From, b.To = make([]int32, 0, size), make([]int32, 0, size)
-	_ = d.Memory.Charge(bytes * float64(size)) // see text.Allowance
-	return b
-}
-
-func (d *Draft) append(b *adjacency.Block, u, v int32, w float64) {
-	if len(b.From) == cap(b.From) {
-		larger := d.newBlock(max(2*len(b.From), 64))
-		*b = adjacency.Block{From: append(larger.From, b.From...), To: append(larger.To, b.To...), Weight: append(larger.Weight, b.Weight...)}
-	}
-	if b.From, b.To = append(b.From, u), append(b.To, v); d.Weighted {
-		b.Weight = append(b.Weight, w)
-	}
-}
-
-// Link is [Draft.Add] for a file that declares whether the edge is an arc.
+// Link is Add for a file that declares whether the edge is an arc.
 func (d *Draft) Link(u, v int32, w float64, arc bool) {
 	d.HasArcs, d.HasEdges = d.HasArcs || arc, d.HasEdges || !arc
 	if d.Add(u, v, w); d.Directed && !arc {
-		if len(d.back) == 0 || len(d.back[len(d.back)-1].From) == adjacency.BlockEdges {
-			d.back = append(d.back, d.newBlock(min(len(d.back), 1)*adjacency.BlockEdges))
-		}
-		d.append(&d.back[len(d.back)-1], v, u, w)
+		d.back = d.Append(d.back, v, u, w)
 	}
 }
 
@@ -144,9 +91,9 @@ func BadWeight[T string | []byte](u, v T, weight, why string) error {
 		text.Quote(weight), text.Quote(u), text.Quote(v), why)
 }
 
-// Network builds the network from every rank's edges. It is collective, but an
+// Build makes the network from every rank's edges. It is collective, but an
 // error may be on some ranks only.
-func (d *Draft) Network(ctx context.Context) (*network.Network, error) {
+func (d *Draft) Build(ctx context.Context) (*network.Network, error) {
 	if d.TwoMode && d.Sides == nil {
 		if err := d.Group.Agree(d.Memory.Charge(64*float64(d.Nodes)), memory.ErrShort); err != nil {
 			return nil, err

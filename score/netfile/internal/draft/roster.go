@@ -5,7 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // A Roster gathers the nodes and edges of GML, GraphML and GEXF, where edges
@@ -49,7 +50,7 @@ func (r *Roster) StartGraph() error {
 func (r *Roster) mention(id string, line int) int32 {
 	code, ok := r.code[id]
 	if !ok {
-		_ = r.Memory.Charge(1.5*NameBytes + float64(len(id))) // see text.Allowance
+		_ = r.Memory.Charge(1.5*matrix.NameBytes + float64(len(id))) // see text.Allowance
 		code = int32(len(r.mentions))
 		r.code[id], r.mentions = code, append(r.mentions, mention{id, line, -1})
 	}
@@ -91,7 +92,7 @@ func (r *Roster) Set(node int32, name, value string) error {
 	a, err := r.Attribute(name)
 	if err == nil {
 		a.nodes, a.values = append(a.nodes, node), append(a.values, value)
-		err = r.Memory.Charge(NameBytes/4 + float64(len(value)))
+		err = r.Memory.Charge(matrix.NameBytes/4 + float64(len(value)))
 	}
 	return err
 }

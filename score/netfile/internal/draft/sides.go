@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 )
 
@@ -48,7 +49,7 @@ func (d *Draft) splitSides() error {
 		}
 	}
 	if len(old) > adjacency.MaxNodes {
-		return ErrTooManyNodes
+		return matrix.ErrTooManyNodes
 	}
 	for _, b := range d.Blocks {
 		for e := range b.From {

@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A chunk is a run of lines of an edge list and what was parsed from it. An end

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/parallel"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A batch of chunks keeps the threads busy between the pauses for merging. One thread fetches

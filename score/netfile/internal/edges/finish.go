@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/scorekernel/scorekernel/internal/comm"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // Finish numbers the nodes of the parts that the group has read, and puts them and

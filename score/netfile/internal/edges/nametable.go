@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/scorekernel/scorekernel/internal/hugepage"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // A fingerprint stands for a name: 96 bits of two randomly seeded hashes. Two of

@@ -8,6 +8,7 @@ import (
 	"github.com/scorekernel/scorekernel/internal/comm"
 	"github.com/scorekernel/scorekernel/internal/memory"
 	"github.com/scorekernel/scorekernel/internal/parallel"
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
 )
@@ -125,7 +126,7 @@ func (t *nameTable) number(blocks []adjacency.Block, group comm.Group, threads i
 	numbers := literals + len(wide)
 	n := numbers + len(t.text)
 	if n > adjacency.MaxNodes {
-		return 0, adjacency.Names{}, draft.ErrTooManyNodes
+		return 0, adjacency.Names{}, matrix.ErrTooManyNodes
 	}
 	texts := float64(min(numbers, len(t.text), 1)) * float64(16*n+8*numbers)
 	if err := group.Agree(t.memory.Charge(4*float64(t.size), 8*float64(numbers), 48*float64(len(wide)), texts), memory.ErrShort); err != nil {

@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"unicode/utf8"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // The short cuts here read the rows that nearly all of a large file has, with one

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // prefixed reports whether the names get L or R in front, since KONECT's two

@@ -1,20 +1,15 @@
 package format
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 func isAdjacency(p *Input) (bool, error) {
-	switch {
-	case p.Matrix:
-		return true, nil
-	case p.namesColumns():
+	if p.namesColumns() {
 		return false, nil
 	}
 	is, err := table.IsAdjacency(p.Sample(), p.Table)
@@ -24,112 +19,39 @@ func isAdjacency(p *Input) (bool, error) {
 	return is, err
 }
 
-// A grid is a table with a matrix in it, being read.
-type grid struct {
-	*Input
-	*table.Grid
-	square   bool
-	rows     int
-	rowNames []string
-	missing  int // cells off the diagonal with a mark such as NA
-}
-
 func readAdjacency(p *Input) error {
 	s := p.Sample()
 	if len(s.Rows) == 0 {
 		return p.Text.NoRows()
 	}
-	square := !p.TwoMode
-	if p.Matrix {
-		if err := table.CheckMatrix(s, p.Dense); err != nil {
-			return err
-		}
-		square = table.NamesAgree(s)
-	}
-	g := &grid{Input: p, Grid: table.LayOutGrid(s, p.Table, square, &p.Notes), square: square && !p.Matrix}
-	p.Text.Skip(g.Start)
-	if p.Names.First = 1; g.square && len(g.Names) == g.Columns {
+	g, rows := table.LayOutGrid(s, p.Table, &p.Notes), 0
+	if p.Names.First = 1; !p.TwoMode && len(g.Names) == g.Columns {
 		p.Names.Text = g.Names
 	}
-	if err := p.Text.EachRow(s.Dialect, g.readRow); err != nil {
+	names, err := p.ReadGrid(g, func(i int, values []float64) (err error) {
+		if rows++; !p.TwoMode && i == g.Columns {
+			return notSquare("more rows", i)
+		}
+		for j := 0; j < len(values) && err == nil; j++ {
+			err = p.Entry(int32(i), int32(j), values[j])
+		}
 		return err
-	}
-	names, n := g.Names, g.Columns
-	switch {
-	case g.square && g.rows < n:
-		return notSquare(text.Count(g.rows, "row", "rows"), n)
-	case p.TwoMode && (len(table.Distinct(g.rowNames)) < len(g.rowNames) || names != nil && len(table.Distinct(names)) != n):
+	})
+	switch n := g.Columns; {
+	case err != nil:
+		return err
+	case !p.TwoMode && rows < n:
+		return notSquare(text.Count(rows, "row", "rows"), n)
+	case p.TwoMode && (len(table.Distinct(names)) < len(names) || g.Names != nil && len(table.Distinct(g.Names)) != n):
 		return text.Malformed("each row and each column of a two-mode table needs a name of its own, or none does")
-	case g.missing > 0:
-		p.Notice("%s no value, and no edge", text.Count(g.missing, "cell has", "cells have"))
 	}
-	if err := p.Shape(g.rows, n); err != nil {
+	if err = p.Shape(rows, g.Columns); err == nil {
+		err = p.EndMatrix(names, g.Names)
+	}
+	if err != nil || p.TwoMode {
 		return err
 	}
-	if p.EndMatrix(g.rowNames, names); g.square {
-		return nameGrid(p, g.rowNames, names)
-	}
-	if p.Matrix {
-		alignColumns(p, g.rowNames, names)
-		p.RowNames = g.rowNames
-	}
-	return nil
-}
-
-func (g *grid) readRow(cells [][]byte) error {
-	width := g.Named + g.Columns
-	for len(cells) > width && len(cells[len(cells)-1]) == 0 {
-		cells = cells[:len(cells)-1]
-	}
-	switch {
-	case len(cells) != width:
-		return text.Malformed("%s where other rows of the adjacency table have %d", text.Count(len(cells), "field", "fields"), width)
-	case g.square && g.rows == g.Columns:
-		return notSquare("more rows", g.rows)
-	case g.Named == 1:
-		if err := g.Memory.Charge(draft.NameBytes + float64(len(cells[0]))); err != nil {
-			return err
-		}
-		g.rowNames = append(g.rowNames, string(text.Trim(cells[0])))
-	}
-	for j, cell := range cells[g.Named:] {
-		cell = text.Trim(cell)
-		v, err := table.CellValue(g.Decimals, cell)
-		if err == nil && v == 0 && (len(cell) == 0 || cell[0] != '0') && text.IsMissing(string(cell)) {
-			if g.Matrix {
-				err = errors.New("has no value; write 0 if that is meant")
-			} else if len(cell) > 0 && j != g.rows {
-				g.missing++
-			}
-		}
-		if err != nil {
-			return badEntry(g.rows+1, j+1, cell, err)
-		}
-		if err := g.Entry(int32(g.rows), int32(j), v); err != nil {
-			return err
-		}
-		g.Text.CountZero(v, cell)
-	}
-	g.rows++
-	return nil
-}
-
-// alignColumns puts the columns in the order of the rows if they have the same
-// names, and reports whether they do.
-func alignColumns(p *Input, rows, cols []string) bool {
-	if len(cols) != len(rows) || table.Overlap(rows, cols) != len(rows) || rows == nil {
-		return false
-	}
-	node := make(map[string]int32, len(rows))
-	for i, name := range rows {
-		node[name] = int32(i)
-	}
-	for _, b := range p.Blocks {
-		for e, j := range b.To {
-			b.To[e] = node[cols[j]]
-		}
-	}
-	return true
+	return nameGrid(p, names, g.Names)
 }
 
 func notSquare(rows string, n int) error {
@@ -152,7 +74,7 @@ func nameGrid(p *Input, rows, cols []string) error {
 	}
 	p.Names.Text = names
 	switch {
-	case rows == nil || cols == nil || alignColumns(p, rows, cols):
+	case rows == nil || cols == nil || p.Reorder(rows, cols):
 	case !madeUp(cols, rows):
 		k := 0
 		for k < len(cols) && cols[k] == rows[k] {

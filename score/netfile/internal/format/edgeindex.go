@@ -4,14 +4,14 @@ import (
 	"bytes"
 	"strings"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // isEdgeIndex tests for an edge list on its side, as PyTorch Geometric holds one:
 // a row of sources above a row of targets, and perhaps one of weights.
 func isEdgeIndex(p *Input) (bool, error) {
-	return !p.Matrix && !p.TwoMode && !p.namesColumns() && table.LayOutTransposed(p.Sample()).Likely, nil
+	return !p.TwoMode && !p.namesColumns() && table.LayOutTransposed(p.Sample()).Likely, nil
 }
 
 func readEdgeIndex(p *Input) error {

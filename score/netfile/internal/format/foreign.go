@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"regexp"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // foreign lists the text formats that would otherwise pass for edge lists.
@@ -16,8 +16,8 @@ var foreign = []struct {
 	{regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|svg)`), "XML, but neither GraphML nor GEXF"},
 	{regexp.MustCompile(`^(\{\s*["}]|\[\s*([\[{("\]]|\r?\n))`), "JSON or a bracketed list; export the edges as CSV"},
 	{regexp.MustCompile(`(?is)^(/\*.*?\*/\s*|//[^\n]*\s*)*(strict\s+)?(di)?graph\s*("[^"]*"|[\pL\d_]+)?\s*\{`), "a Graphviz DOT file; convert it with gv2gml"},
-	{regexp.MustCompile(`(?i)^(.*\n)?[ \d]+\r?\n[rcpiq][surhz][ae] +\d+ +\d+ +\d+.*\n *\(`), "a Harwell-Boeing or Rutherford-Boeing file; " +
-		"download its Matrix Market form, or convert it with scipy.io.hb_read and mmwrite"},
+	{regexp.MustCompile(`(?i)^(.*\n)?[ \d]+\r?\n[rcpiq][surhz][ae] +\d+ +\d+ +\d+.*\n *\(`), "a Harwell-Boeing or Rutherford-Boeing file, " +
+		"which only eigen and svd read; download its Matrix Market form"},
 	{regexp.MustCompile(`(?i)^dl[\s,]+n\w?\s*=`), "a UCINET DL file; export it as Pajek or CSV"},
 	{regexp.MustCompile(`(?i)^nodedef>`), "a GDF file; export it as GEXF or CSV"},
 	{regexp.MustCompile(`(?i)^\*node (data|properties)`), "a VNA file; export it as Pajek or CSV"},
@@ -29,7 +29,7 @@ var foreign = []struct {
 
 // refuseForeign has an error for a text file in a format that is not read.
 func refuseForeign(p *Input) (bool, error) {
-	if what := foreignFormat(p.start, p.body, p.extension); what != "" {
+	if what := foreignFormat(p.Start, p.Body, p.Extension); what != "" {
 		return false, text.Errorf(text.ErrUnsupported, "this is %s (--format overrules this finding)", what)
 	}
 	return false, nil

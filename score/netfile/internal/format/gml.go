@@ -9,8 +9,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A gml is a GML file being read: nested lists of keys and values.
@@ -45,7 +45,7 @@ var (
 )
 
 func isGML(p *Input) (bool, error) {
-	return bytes.IndexByte(p.body, '[') >= 0 && (p.extension == ".gml" || gmlMark.Match(p.body)), nil
+	return bytes.IndexByte(p.Body, '[') >= 0 && (p.Extension == ".gml" || gmlMark.Match(p.Body)), nil
 }
 
 func readGML(p *Input) error {

@@ -3,7 +3,7 @@ package format
 import (
 	"regexp"
 
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
+	"github.com/scorekernel/scorekernel/internal/reading/table"
 )
 
 // networkxLists matches the comments above networkx's adjacency lists.
@@ -11,9 +11,9 @@ var networkxLists = regexp.MustCompile(`^#.*\n# GMT \w{3} \w{3} `)
 
 func isLists(p *Input) (bool, error) {
 	switch {
-	case p.Matrix || p.namesColumns():
+	case p.namesColumns():
 		return false, nil
-	case networkxLists.Match(p.start), p.extension == ".adjlist":
+	case networkxLists.Match(p.Start), p.Extension == ".adjlist":
 		return true, nil
 	}
 	is, err := table.IsLists(p.Sample(), p.Table)

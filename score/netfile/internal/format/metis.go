@@ -6,8 +6,9 @@ import (
 	"errors"
 	"strconv"
 
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 	"github.com/scorekernel/scorekernel/score/network"
 )
 
@@ -52,7 +53,7 @@ func readMETIS(p *Input) error {
 	if p.TwoMode {
 		return text.Errorf(text.ErrUnsupported, "a METIS file does not say which nodes are on which side")
 	}
-	return draft.CheckUnlisted(m.n, m.rows, draft.MaxUnlisted)
+	return matrix.CheckUnlisted(m.n, m.rows, matrix.MaxUnlisted)
 }
 
 // checkCounts compares the file with its header. The empty lines of lone nodes
@@ -85,7 +86,7 @@ func (m *metis) readLine(line []byte) error {
 		if field, line = text.Field(line); k < m.skip {
 			continue
 		}
-		v, err := draft.Index(field, m.n, "neighbour")
+		v, err := matrix.Index(field, m.n, "neighbour")
 		if err != nil {
 			return err
 		}
@@ -117,8 +118,8 @@ func (m *metis) readHeader(line []byte) (err error) {
 	}
 	m.headed, m.m, m.weighted = true, value[1], flags%10 == 1
 	m.skip = int(flags/100 + flags/10%10*min(cmp.Or(value[3], 1), text.MaxLine))
-	if m.n, err = draft.Declared(fields[0], "nodes"); err == nil && m.m > draft.MaxEntries {
-		return text.Errorf(text.ErrLimit, "the header declares %s edges, over the limit of %d", fields[1], draft.MaxEntries)
+	if m.n, err = matrix.Declared(fields[0], "nodes"); err == nil && m.m > matrix.MaxEntries {
+		return text.Errorf(text.ErrLimit, "the header declares %s edges, over the limit of %d", fields[1], matrix.MaxEntries)
 	}
 	return err
 }
@@ -127,7 +128,7 @@ func (m *metis) readHeader(line []byte) (err error) {
 // edges hardly can. If the extension is a hint at METIS, the file must instead
 // look like a list of edges not to count.
 func isMETIS(p *Input) (bool, error) {
-	return !p.namesColumns() && keepsMETIS(p, p.extension == ".graph" || p.extension == ".metis"), nil
+	return !p.namesColumns() && keepsMETIS(p, p.Extension == ".graph" || p.Extension == ".metis"), nil
 }
 
 func keepsMETIS(p *Input, hinted bool) bool {

@@ -1,7 +1,7 @@
 package format
 
 import (
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
 // Limits for the formats that nest, and may be written on one line.

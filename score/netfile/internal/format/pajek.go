@@ -6,9 +6,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/scorekernel/scorekernel/internal/reading/matrix"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 var (
@@ -17,7 +18,7 @@ var (
 )
 
 func isPajek(p *Input) (bool, error) {
-	return bytes.IndexByte(p.body, '*') >= 0 && pajekMark.Match(p.body), nil
+	return bytes.IndexByte(p.Body, '*') >= 0 && pajekMark.Match(p.Body), nil
 }
 
 // A pajek is a Pajek network or project being read.
@@ -46,11 +47,11 @@ func readPajek(p *Input) error {
 		return text.Malformed("no *Vertices line, so this is not a Pajek file")
 	}
 	p.Nodes = max(k.n, k.highest)
-	limit := draft.MaxUnlisted
+	limit := matrix.MaxUnlisted
 	if len(k.labels) > 0 {
-		limit = draft.MaxUnlistedNamed
+		limit = matrix.MaxUnlistedNamed
 	}
-	if err := draft.CheckUnlisted(p.Nodes, k.vertices+2*p.Entries, limit); err != nil {
+	if err := matrix.CheckUnlisted(p.Nodes, k.vertices+2*p.Entries, limit); err != nil {
 		return err
 	}
 	if k.firstMode > 0 {
@@ -60,7 +61,7 @@ func readPajek(p *Input) error {
 	}
 	p.NoteWeights(k.weighed > 0)
 	if len(k.labels) > 0 {
-		if err := p.Memory.Charge(draft.NameBytes / 2 * float64(p.Nodes)); err != nil {
+		if err := p.Memory.Charge(matrix.NameBytes / 2 * float64(p.Nodes)); err != nil {
 			return err
 		}
 		ids, labels := make([]string, p.Nodes), make([]string, p.Nodes)
@@ -115,7 +116,7 @@ func (k *pajek) readKeyword(line []byte) (err error) {
 			return text.Malformed("*Vertices must come once, before the edges")
 		}
 		field, rest = text.Field(rest)
-		k.n, err = draft.Declared(field, "vertices")
+		k.n, err = matrix.Declared(field, "vertices")
 		field, _ = text.Field(rest)
 		if first, ok := text.Whole(field); ok && first < int64(k.n) {
 			k.firstMode = int(first)
@@ -149,7 +150,7 @@ func (k *pajek) vertex(line []byte) (v int32, rest []byte, err error) {
 	if len(field) == 0 {
 		return 0, nil, text.Malformed("one field, want two vertices")
 	}
-	v, err = draft.Index(field, n, "vertex")
+	v, err = matrix.Index(field, n, "vertex")
 	k.highest = max(k.highest, int(v)+1)
 	return v, rest, err
 }
@@ -171,7 +172,7 @@ func (k *pajek) readVertex(line []byte) error {
 	}
 	if len(label) > 0 {
 		k.labels[v] = pajekQuotes.Replace(string(label))
-		return k.Memory.Charge(draft.NameBytes/2 + float64(len(label)))
+		return k.Memory.Charge(matrix.NameBytes/2 + float64(len(label)))
 	}
 	return nil
 }
@@ -259,7 +260,7 @@ func (k *pajek) readMatrix(line []byte) error {
 		u, v := k.cell/cols, offset+k.cell%cols
 		value, err := text.AnyMark.Number(field)
 		if err != nil {
-			return badEntry(u+1, v+1, field, err)
+			return matrix.BadEntry(u+1, v+1, field, err)
 		}
 		k.Text.CountZero(value, field)
 		if value != 0 && (value != 1 || k.Weighted) {

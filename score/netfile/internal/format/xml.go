@@ -10,8 +10,8 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/netfile/internal/draft"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A document is an XML file being read, within the limits on depth and gaps.
@@ -29,11 +29,11 @@ var xmlMark = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|gexf)[\s>]`)
 // hasRoot returns the test for XML whose root element is named like the format.
 func hasRoot(format string) func(*Input) (bool, error) {
 	return func(p *Input) (bool, error) {
-		markup := bytes.HasPrefix(p.body, []byte("<"))
-		if m := xmlMark.FindSubmatch(p.body); m != nil {
+		markup := bytes.HasPrefix(p.Body, []byte("<"))
+		if m := xmlMark.FindSubmatch(p.Body); m != nil {
 			return markup && strings.EqualFold(string(m[1]), format), nil
 		}
-		return markup && p.extension == "."+format, nil
+		return markup && p.Extension == "."+format, nil
 	}
 }
 

@@ -5,9 +5,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/scorekernel/scorekernel/internal/reading/table"
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/table"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // A directory finds nodes by name.

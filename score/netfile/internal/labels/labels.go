@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
-	"github.com/scorekernel/scorekernel/score/netfile/internal/text"
 )
 
 // Labels are as netfile.Labels documents them.
