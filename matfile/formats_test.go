@@ -28,6 +28,7 @@ var marketSamples = map[string]sample{
 	"no triangle":  {content: banner + "real general\n2 2 2\n2 1 5\n1 2 6\n", o: options{Triangle: true}, want: "0 6; 5 0"},
 	"hermitian":    {content: banner + "complex general\n2 2 1\n2 1 1 2\n", o: options{Triangle: true, Complex: true}, want: "0 1-2i; 1+2i 0"},
 	"both sides":   {content: banner + "real symmetric\n2 2 2\n1 2 1\n2 1 1\n", err: matfile.ErrAmbiguous, says: "(2, 1) and (1, 2)"},
+	"overflow":     {content: banner + "real general\n1 1 2\n1 1 1e308\n1 1 1e308\n", err: matfile.ErrMalformed, says: "add up"},
 	"not a number": {content: banner + "real general\n2 2 1\n2 1 nan\n", err: matfile.ErrMalformed, says: "(2, 1)"},
 }
 

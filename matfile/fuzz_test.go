@@ -23,10 +23,10 @@ func checkRefusal(t *testing.T, err error) {
 // fuzz wants such an error, or well-formed rows of finite numbers.
 func fuzz(f *testing.F, seeds map[string]sample) {
 	for _, s := range seeds {
-		f.Add(s.content, s.o.Triangle, s.o.Layout == "entries")
+		f.Add(s.content, s.o.Triangle, s.o.Layout == "entries", uint8(s.o.Names+1))
 	}
-	f.Fuzz(func(t *testing.T, content string, triangle, entries bool) {
-		o := options{Triangle: triangle, Complex: true, Threads: 1}
+	f.Fuzz(func(t *testing.T, content string, triangle, entries bool, names uint8) {
+		o := options{Triangle: triangle, Names: int(names%8) - 1, Complex: true, Threads: 1}
 		if entries {
 			o.Layout = "entries"
 		}

@@ -50,6 +50,11 @@ var denseSamples = map[string]sample{
 	"shape line":     {content: "2 4\n1 2 3 4.5\n5 6 7 8\n", want: "1 2 3 4.5; 5 6 7 8"},
 	"word vectors":   {content: "2 3\nthe .1 .2 .4\nof .4 .5 .7\n", want: "0.1 0.2 0.4; 0.4 0.5 0.7"},
 	"last separator": {content: "1.5,2,\n3,4,\n5,7,\n", want: "1.5 2; 3 4; 5 7"},
+	"two of them":    {content: "1.5,2,,\n3,4,,\n", want: "1.5 2; 3 4"},
+	"ids last":       {content: "a,b,id\n.5,2,7\n3,4,9\n", want: "0.5 2 7; 3 4 9", says: `"id"`, doubt: true},
+	"classes":        {content: "a,b,target\n.5,2,0\n3,4,1\n", want: "0.5 2 0; 3 4 1", says: `"target"`, doubt: true},
+	"values first":   {content: "x,j,i\n.5,2,1\n3,1,1\n", want: "0.5 2 1; 3 1 1", says: "before the value", doubt: true},
+	"spoilt corner":  {content: "inf,35,26,31\n8,5,0,8\n0,2,1,1\n", want: "8 5 0 8; 0 2 1 1", says: "--header no", doubt: true},
 	"totals":         {content: "1.5,2\n3,4\n4.5,6\n", want: "1.5 2; 3 4; 4.5 6", says: "totals", doubt: true},
 	"named totals":   {content: ",a,b\nx,1.5,2\nTotal,9,9\n", want: "1.5 2; 9 9", says: "totals", doubt: true},
 	"axis down":      {content: "nm,a\n400,.3\n402,.1\n404,.2\n406,.9\n", want: "400 0.3; 402 0.1; 404 0.2; 406 0.9", says: `"nm"`, doubt: true},
@@ -59,6 +64,9 @@ var denseSamples = map[string]sample{
 	"words within":     {content: "g,start,strand,a,b\nx,10,+,1,2\ny,20,-,3,4\nz,30,+,5,6\n", err: matfile.ErrAmbiguous, says: "--names N"},
 	"numbers in front": {content: "GENE,4733,3584,8641\na,1,2,0\nb,3,4,1\n", err: matfile.ErrAmbiguous, says: "--header yes"},
 	"false shape":      {content: "3 4\n1 2 3 4.5\n5 6 7 8\n", err: matfile.ErrMalformed, says: "declares 3 by 4"},
+	"accounts":         {content: "a,b\n1.5,(2)\n3,(4)\n", err: matfile.ErrMalformed, says: `"(2)"`},
+	"all names":        {content: "1.5,2\n3,4\n", o: options{Names: 9}, err: matfile.ErrMalformed, says: "leaves no numbers"},
+	"short row":        {content: "a,b,1,2\nc,d,3,4\ne,f,5,6\ng\n", o: options{Names: 3}, err: matfile.ErrMalformed, says: "1 field"},
 	"no value":         {content: "1.5,2\n3,NA\n", err: matfile.ErrMalformed, says: "(2, 2)"},
 }
 

@@ -111,7 +111,7 @@ func writeMatrix(dir string, m workload.Matrix) error {
 }
 
 // patternJobs take every entry to be 1.
-var patternJobs = []string{"product", "middle", "lanczos", "many", ranksJob, "detect", "detect-k", optionalJob, "read", "read-names"}
+var patternJobs = []string{"product", "middle", "lanczos", "many", ranksJob, "detect", "detect-k", optionalJob, "read", "read-names", marketJob}
 
 // readMatrix returns the matrix in dir, with its values if the job uses them.
 func readMatrix(dir, job string) (m workload.Matrix, err error) {

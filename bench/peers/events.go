@@ -67,6 +67,7 @@ func events(files []string) (all []event) {
 	}
 	add("read", false, "skew1m")
 	add("read-names", false, "skew1m")
+	add(marketJob, false, "skew1m")
 	return all
 }
 

@@ -55,6 +55,8 @@ func (h *harness) contest(ctx context.Context, ev event) (*contest, error) {
 		return h.svdContest(ctx, in, r)
 	case "read", "read-names":
 		return h.readContest(in, r)
+	case marketJob:
+		return h.marketContest(in, r)
 	}
 	return h.detectContest(ctx, ev, in, r)
 }

@@ -73,7 +73,7 @@ func (h *harness) parse(args []string) error {
 	f := flag.NewFlagSet("peers", flag.ContinueOnError)
 	f.SetOutput(h.log)
 	f.StringVar(&h.jobs, "jobs", "", "run only these `jobs`: product,valued,middle,lanczos,many,smallest,between,general,general-near,\n"+
-		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,neighbors,faiss,query,spectral,\ndetect,detect-k,python-eigsh,python-eigs,python-svds,read,read-names;\n"+
+		"hermitian,hermitian-smallest,svd,factor,modes,lloyd,distances,neighbors,faiss,query,spectral,\ndetect,detect-k,python-eigsh,python-eigs,python-svds,read,read-names,read-mtx;\n"+
 		optionalJob+" is SCORE+ on the models against a peer that converges K+1 pairs;\n"+
 		ranksJob+" is Lanczos against SLEPc under Open MPI")
 	f.StringVar(&h.workloads, "workloads", "", "run only these `workloads`, such as strong100k,ucla; PATH:K is any network file")

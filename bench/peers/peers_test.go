@@ -60,6 +60,7 @@ func TestEachJobAcceptsOurAnswerAndRejectsASpoiltOne(t *testing.T) {
 		{job: "detect", workload: "strong100k"},
 		{job: "read", workload: "strong100k"},
 		{job: "read-names", workload: "strong100k"},
+		{job: marketJob, workload: "strong100k"},
 	} {
 		t.Run(ev.job, func(t *testing.T) {
 			t.Parallel()

@@ -44,7 +44,7 @@ func (r request) serve(ctx context.Context, ranks kernel.Ranks, stdout io.Writer
 		"factor": r.factor, "modes": r.modes, ranksJob: r.splitLanczos, "between": r.between,
 		"general": r.complexPairs, "general-near": r.complexPairs, "hermitian": r.complexPairs, "hermitian-smallest": r.complexPairs,
 		"lloyd": r.lloyd, "distances": r.distances, "neighbors": r.neighbors, "query": r.query, "spectral": r.spectral,
-		"detect": r.detect, "read": r.read,
+		"detect": r.detect, "read": r.read, marketJob: r.readMarket,
 	}[r.job]
 	if !ok {
 		return fmt.Errorf("unknown job %q", r.job)

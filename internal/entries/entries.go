@@ -174,7 +174,18 @@ func Sort(rowPtr []int, col []int32, val []float64) (merged bool) {
 	merged = true
 	for i, end := range rowPtr[1:] {
 		c, v := col[rowPtr[i]:end], val[rowPtr[i]:end]
-		if !ascends(c) {
+		switch {
+		case ascends(c):
+		case len(c) <= 32:
+			for k := 1; k < len(c); k++ {
+				j, x, at := c[k], v[k], k
+				for ; at > 0 && c[at-1] > j; at-- {
+					c[at], v[at] = c[at-1], v[at-1]
+				}
+				c[at], v[at] = j, x
+			}
+			merged = merged && ascends(c)
+		default:
 			row = row[:0]
 			for k := range c {
 				row = append(row, entry{c[k], v[k]})

@@ -370,6 +370,12 @@ def read_pandas(r: Request) -> Job:
     return reading(r, ends)
 
 
+def read_market(r: Request) -> Job:
+    mmread = need("scipy.io").mmread
+    path = os.path.join(r.dir, "matrix.mtx")
+    return Job(lambda: mmread(path), lambda a: np.asarray(a.sum(0)).ravel())
+
+
 JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("scipy", "product"): product,
     ("scipy", "valued"): product,
@@ -400,6 +406,7 @@ JOBS: dict[tuple[str, str], Callable[[Request], Job]] = {
     ("scipy", "query"): points.single_queries,
     ("sklearn", "spectral"): points.spectral,
     ("sklearn", "detect"): detect,
+    ("scipy", "read-mtx"): read_market,
     ("polars", "read"): read_polars,
     ("pandas", "read"): read_pandas,
     **{(library, "python-" + name): bindings.solve

@@ -1,6 +1,8 @@
 package matrix
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/scorekernel/scorekernel/internal/entries"
@@ -9,69 +11,111 @@ import (
 	"github.com/scorekernel/scorekernel/internal/reading/text"
 )
 
-// Compress returns the entries in compressed rows, with repeats added. If there are imaginary parts,
-// each column has one for them after it. Each thread takes a run of the rows, and so reads all the entries.
-func (p *Source) Compress(mirror float64) (rowPtr []int, col []int32, val []float64, err error) {
-	const what, mostRuns = "the entries of the matrix", 8
-	if err := p.Memory.Account.Take(what, 8*float64(p.Rows), 8*float64(p.Rows)); err != nil {
-		return nil, nil, nil, err
-	}
-	runs := min(parallel.Threads(p.Threads), mostRuns, 1+p.Entries/entries.BlockEdges)
-	each := func(f func(lo, hi int)) {
-		parallel.For(runs, runs, func(run, _ int) {
-			f(int(int64(p.Rows)*int64(run)/int64(runs)), int(int64(p.Rows)*int64(run+1)/int64(runs)))
-		})
-	}
-	rowPtr = make([]int, p.Rows+1)
-	each(func(lo, hi int) { p.visit(lo, hi, mirror, func(i, _ int32, _ float64) { rowPtr[i+1]++ }) })
-	for i := range p.Rows {
-		rowPtr[i+1] += rowPtr[i]
-	}
-	size := rowPtr[p.Rows]
-	if err := p.Memory.Account.Take(what, 4*float64(size), 8*float64(size)); err != nil {
-		return nil, nil, nil, err
-	}
-	next := slices.Clone(rowPtr)
-	col, val = hugepage.Dirty[int32](size), hugepage.Dirty[float64](size)
-	each(func(lo, hi int) {
-		p.visit(lo, hi, mirror, func(i, j int32, v float64) {
-			col[next[i]], val[next[i]] = j, v
-			next[i]++
-		})
-		if lo < hi && p.Memory.Err() == nil && !entries.Sort(rowPtr[lo:hi+1], col, val) {
-			next[lo] = -1
-		}
-	})
-	if err = p.Memory.Err(); err == nil && slices.Contains(next, -1) {
-		col, val = entries.Merge(rowPtr, col, val)
-	}
-	return rowPtr, col, val, err
+// bands holds the entries of a matrix by bands of 2^shift rows, which are few enough to be filled side by
+// side, and each small enough to be sorted in the cache.
+type bands struct {
+	shift int
+	row   []uint16 // within its band
+	col   []int32
+	val   []float64
 }
 
-// visit calls f with the entries of rows lo to hi−1. An image comes next to its entry, so that repeats
-// of the two are added in the same order.
-func (p *Source) visit(lo, hi int, mirror float64, f func(i, j int32, v float64)) {
-	var width int32 = 1
-	if p.hasImaginary {
-		width = 2
-	}
-	for k := 0; k < len(p.Blocks) && p.Memory.Err() == nil; k++ {
-		b := p.Blocks[k]
-		for e, i := range b.From {
-			j, image, part := b.To[e], mirror, int32(0)
-			if j < 0 {
-				if j, part = ^j, 1; p.Conjugate {
-					image = -mirror
-				}
-			}
-			if uint(int(i)-lo) < uint(hi-lo) {
-				f(i, width*j+part, b.Weight[e])
-			}
-			if mirror != 0 && i != j && uint(int(j)-lo) < uint(hi-lo) {
-				f(j, width*i+part, image*b.Weight[e])
+// Compress returns the entries in compressed rows, with repeats added. If there are imaginary parts,
+// each column has one for them after it.
+func (p *Source) Compress(mirror float64) (rowPtr []int, col []int32, val []float64, err error) {
+	const what, bandBits = "the entries of the matrix", 8
+	b := &bands{shift: min(max(bits.Len(uint(p.Rows))-bandBits, 0), 16)}
+	count, parts := p.Rows>>b.shift+1, min(parallel.Threads(p.Threads), 1+p.Entries/entries.BlockEdges)
+	next := make([][]int, parts) // for each part of the entries, a place in each band
+	deal := func(part, _ int) {
+		for _, block := range p.Blocks[len(p.Blocks)*part/parts : len(p.Blocks)*(part+1)/parts] {
+			if p.Memory.Err() == nil {
+				b.deal(p, block, mirror, next[part])
 			}
 		}
 	}
+	parallel.For(parts, parts, func(part, _ int) {
+		next[part] = make([]int, count, count+16) // apart in the cache
+		deal(part, 0)
+	})
+	starts, size := make([]int, count+1), 0
+	for k := range count {
+		for _, at := range next {
+			at[k], size = size, size+at[k]
+		}
+		starts[k+1] = size
+	}
+	if err := p.Memory.Account.Take(what, 8*float64(p.Rows), 2*float64(size), 4*float64(size), 8*float64(size)); err != nil {
+		return nil, nil, nil, err
+	}
+	b.row, b.col, b.val = hugepage.Dirty[uint16](size), hugepage.Dirty[int32](size), hugepage.Dirty[float64](size)
+	parallel.For(parts, parts, deal)
+
+	rowPtr, merged, spare := make([]int, p.Rows+1), make([]bool, count), make([]bands, parts)
+	parallel.For(parts, count, func(k, thread int) {
+		ends := rowPtr[1+k<<b.shift : 1+min((k+1)<<b.shift, p.Rows)]
+		merged[k] = p.Memory.Err() == nil && b.sort(p.Memory, starts[k], starts[k+1], ends, &spare[thread])
+	})
+	if err = p.Memory.Err(); err == nil && slices.Contains(merged, false) {
+		if b.col, b.val = entries.Merge(rowPtr, b.col, b.val); slices.ContainsFunc(b.val, func(v float64) bool { return math.IsInf(v, 0) }) {
+			err = text.Malformed("repeated entries add up to more than the largest number")
+		}
+	}
+	return rowPtr, b.col, b.val, err
+}
+
+// deal advances next for each entry and its image, and puts them there if b has room yet.
+func (b *bands) deal(p *Source, block entries.Block, mirror float64, next []int) {
+	shift, mask := b.shift&31, int32(1)<<b.shift-1
+	put := func(i, j int32, v float64) {
+		at := next[i>>shift]
+		if next[i>>shift] = at + 1; b.row != nil {
+			b.row[at], b.col[at], b.val[at] = uint16(i&mask), j, v
+		}
+	}
+	for e, i := range block.From {
+		j, v := block.To[e], block.Weight[e]
+		if !p.hasImaginary {
+			if put(i, j, v); mirror != 0 && i != j {
+				put(j, i, mirror*v)
+			}
+			continue
+		}
+		image, part := mirror*v, int32(0)
+		if j < 0 {
+			if j, part = ^j, 1; p.Conjugate {
+				image = -image
+			}
+		}
+		if put(i, 2*j+part, v); mirror != 0 && i != j {
+			put(j, 2*i+part, image)
+		}
+	}
+}
+
+// sort orders the band at lo to hi−1 and sets the ends of its rows. It reports whether no entry is repeated.
+func (b *bands) sort(a *text.Allowance, lo, hi int, ends []int, spare *bands) bool {
+	starts := make([]int, len(ends)+1)
+	for _, i := range b.row[lo:hi] {
+		starts[int(i)+1]++
+	}
+	starts[0] = lo
+	for i := range ends {
+		starts[i+1] += starts[i]
+	}
+	if !slices.IsSorted(b.row[lo:hi]) {
+		if hi-lo > cap(spare.val) && a.Charge(24*float64(hi-lo)) != nil {
+			return false
+		}
+		spare.col, spare.val = append(spare.col[:0], b.col[lo:hi]...), append(spare.val[:0], b.val[lo:hi]...)
+		copy(ends, starts)
+		for e, i := range b.row[lo:hi] {
+			b.col[ends[i]], b.val[ends[i]] = spare.col[e], spare.val[e]
+			ends[i]++
+		}
+	}
+	copy(ends, starts[1:])
+	return entries.Sort(starts, b.col, b.val)
 }
 
 // Parts parts the real and the imaginary values of Compress's result, in place. If there are none of

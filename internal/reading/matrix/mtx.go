@@ -38,6 +38,8 @@ type market struct {
 	want, have     int64
 	i, j           int32    // the next place in a dense matrix
 	comment        [][]byte // the last that could be the size
+	indices        text.Store[int32]
+	values         text.Store[float64]
 }
 
 var errSized = errors.New("the size has been read")

@@ -64,7 +64,8 @@ func isLongSeries(cells []string) bool { return IsCounter(cells) || len(cells) >
 func dropLastSeparator(s *Sample, square bool) Rows {
 	rows := slices.Clone(s.Rows)
 	width, _ := rows.Width()
-	if (!square || width > len(rows) && (s.Whole || rows[0].Filled() >= width-2)) && len(Distinct(rows.Column(width-1))) == 0 {
+	empty := func() bool { return width > 0 && len(Distinct(rows.Column(width-1))) == 0 }
+	for more := !square || width > len(rows) && (s.Whole || rows[0].Filled() >= width-2); more && empty(); width, more = width-1, !square && width < MaxColumns {
 		for i := range rows {
 			if n := len(rows[i].Cells); n > 1 && rows[i].Cells[n-1] == "" {
 				rows[i].Cells = rows[i].Cells[:n-1]

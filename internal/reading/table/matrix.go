@@ -20,6 +20,8 @@ var (
 	// labelName and totalName match the text.Word of a name.
 	labelName = regexp.MustCompile(`^(unnamed\d+|index|idx|(row)?(no|num|number|names?)?|node|vertex|key|(bar)?code|gene|entrez\w*|probe|(sample|subject|patient)|` +
 		`(node|row|gene|probe|sample|subject|patient|user|item|movie|product|cell|doc)?id|user|item|movie|doc|document|term|word|feature|cell)$`)
+	// adorned matches a number as an accountant writes it.
+	adorned      = regexp.MustCompile(`^-?[($€£] ?[-+\d.,eE]+\)?$|^-?[\d.,]+ ?[-%€]$`)
 	numberInName = regexp.MustCompile(`\d+`)
 	totalName    = regexp.MustCompile(`^(grand|row|col|column)?(totals?|sums?)$|^all$`)
 )
@@ -33,11 +35,14 @@ func LayOutMatrix(s *Sample, o Options, notes *text.Notes) (*Grid, error) {
 	if square := squareGrid(s, o); o.Names == 0 && len(square.body) > 0 && square.namesAgree() && !text.IsNumber(s.Rows[g.titles].Cell(0)) {
 		return square.finish(s, o, notes), nil
 	}
+	if o.Names >= max(width, 1) {
+		return nil, text.Malformed("the table has %s, so --names %d leaves no numbers", text.Count(width, "column", "columns"), o.Names)
+	}
 	first, below := g.body[0], g.body[min(1, len(g.body)-1):]
 	words := func(c int) bool {
 		cells := slices.DeleteFunc(below.Column(c), text.IsMissing)
 		filled := len(cells)
-		return 2*len(slices.DeleteFunc(cells, func(s string) bool { return !isName(s) })) > filled
+		return 2*len(slices.DeleteFunc(cells, func(s string) bool { return !isName(s) || adorned.MatchString(s) })) > filled
 	}
 	lead := max(o.Names-1, 0) // the last column of names, if there is one
 	for ; o.Names == 0 && lead+2 < width && words(lead+1) && (words(lead) || lead == 0 && couldLabel(below.Column(0))); lead++ {
@@ -51,7 +56,7 @@ func LayOutMatrix(s *Sample, o Options, notes *text.Notes) (*Grid, error) {
 	}
 	inner := &Grid{body: slices.Concat(Rows{first}, g.body[1:])}
 	for i, row := range inner.body {
-		inner.body[i].Cells = row.Cells[min(lead, len(row.Cells)):min(width, max(len(row.Cells), lead))]
+		inner.body[i].Cells = row.Cells[min(lead, len(row.Cells)):min(width, len(row.Cells))]
 	}
 	inner.findNames(width-lead, s.Whole, o)
 	headed := len(inner.body) < len(g.body)
@@ -79,6 +84,9 @@ func LayOutMatrix(s *Sample, o Options, notes *text.Notes) (*Grid, error) {
 	if left := g.Named + g.Trailing; left > 0 && o.Names == 0 {
 		notes.Notice("%s taken as names and left out, %d at the left; --names N says how many there are", text.Count(left, "column is", "columns are"), g.Named)
 	}
+	if late, _ := namesPlaces(g.Names[min(1, len(g.Names)):]); late && g.Columns == 3 && o.Layout == "" && o.Names == 0 {
+		notes.Doubt("the header names a row and a column, which a list of entries must have before the value")
+	}
 	if o.Layout == "" && g.Named == 2 && g.Columns < 3 && 2*max(len(Distinct(g.body.Column(0))), len(Distinct(g.body.Column(1)))) <= len(g.body) {
 		return nil, text.Errorf(text.ErrAmbiguous, "this looks like a list of entries between names; pass --adjacency --weighted, or --layout dense if it holds the rows of the matrix")
 	}
@@ -96,7 +104,7 @@ func (g *Grid) numbersRows(c int, header Row) bool {
 	if places, ids := namesPlaces(header.Cells[min(c, len(header.Cells)):]); places || ids && len(Distinct(next)) < len(next) && AllWhole(next) && c+1+MaxListColumns > len(header.Cells) {
 		return false
 	}
-	return isLabelName(name) && AllWhole(cells) && len(Distinct(cells)) == len(cells) || IsCounter(cells) && c > 0 && (name == "X" || name == "...1")
+	return isLabelName(name) && allWhole(g.numbers(cells)) && len(Distinct(cells)) == len(cells) || IsCounter(cells) && c > 0 && (name == "X" || name == "...1")
 }
 
 // numbers returns the values of some cells, with 0 for any that is no number.
@@ -126,16 +134,24 @@ func evenlySpaced(x []float64) bool {
 
 // DoubtLabels speaks up if a row or column of the rows of a matrix may be no part of it.
 func (g *Grid) DoubtLabels(o Options, notes *text.Notes) error {
+	for c, name := range g.Names {
+		class := slices.Contains(LabelWords, text.Word(name)) || slices.Contains([]string{"target", "col", "column"}, text.Word(name))
+		switch {
+		case g.Named > 0 && slices.Contains(g.body.Column(g.NameColumn), name), c > MaxColumns && c < len(g.Names)-1:
+		case IsTotal(name) && c == len(g.Names)-1:
+			notes.Doubt("the column %s looks like the totals of the others, and is taken as data", text.Quote(name))
+		case (o.Names == 0 || c > 0) && (isLabelName(name) || name == "" || class && allWhole(g.numbers(g.body.Column(g.Named+c)))):
+			notes.Doubt("the column %s is taken as data, but its name suggests labels; --names N leaves out the first N columns", text.Quote(name))
+		}
+	}
 	return cmp.Or(g.doubtFirstColumn(o, notes), g.doubtFirstRow(o, notes))
 }
 
-// doubtFirstColumn speaks up if the first column of numbers may be labels or an axis, or the last one totals.
+// doubtFirstColumn speaks up if the first column of numbers may be labels or an axis.
 func (g *Grid) doubtFirstColumn(o Options, notes *text.Notes) error {
 	x, what := g.numbers(g.body.Column(g.Named)), "column "+strconv.Itoa(g.Named+1)
 	if len(g.Names) > 0 {
-		if what = "the column " + text.Quote(g.Names[0]); IsTotal(g.Names[len(g.Names)-1]) {
-			notes.Doubt("the column %s looks like the totals of the others, and is taken as data", text.Quote(g.Names[len(g.Names)-1]))
-		}
+		what = "the column " + text.Quote(g.Names[0])
 	}
 	ids := len(x) >= FewRows && allWhole(x) && distinct(x) == len(x)
 	if o.Names != 0 || g.Columns < 2 || !ids && !evenlySpaced(x) {
@@ -172,6 +188,9 @@ func (g *Grid) doubtFirstRow(o Options, notes *text.Notes) error {
 	const ask = "may be a header; pass --header yes if so, or else --header no"
 	switch {
 	case g.Names != nil:
+		if MostlyNumbers(g.Names) && !evenlySpaced(g.numbers(g.Names)) {
+			notes.Doubt("a row of numbers is taken as the header; pass --header no if it is data, or else --header yes")
+		}
 		if axis && allWhole(x) && (far || !allWhole(rest) || len(x) > 3 && !evenlySpaced(row(1))) {
 			notes.Doubt("line %d is taken as data, but may be a second header; delete it if so", g.body[0].Line)
 		}

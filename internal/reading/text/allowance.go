@@ -7,6 +7,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/memory"
 )
 
@@ -73,4 +74,29 @@ func Grow[T any](a *Allowance, s []T, most int64) ([]T, error) {
 	}
 	a.Account.Drop(float64(len(s)) * item)
 	return append(make([]T, 0, size), s...), nil
+}
+
+// A Store hands out room, from huge pages once the file proves large. Threads may share it.
+type Store[T int32 | float64] struct {
+	mu   sync.Mutex
+	free []T
+	used int
+}
+
+// Clone returns a copy of x.
+func (s *Store[T]) Clone(a *Allowance, x []T) []T {
+	const slab = 2 << 20
+	s.mu.Lock()
+	if len(s.free) < len(x) {
+		size := max(len(x), min(s.used/2, slab))
+		if a.Charge(float64(unsafe.Sizeof(x[0]))*float64(size)) != nil {
+			size = len(x) // The read is about to end.
+		}
+		s.free = hugepage.Dirty[T](size)
+	}
+	room := s.free[:len(x):len(x)]
+	s.free, s.used = s.free[len(x):], s.used+len(x)
+	s.mu.Unlock()
+	copy(room, x)
+	return room
 }

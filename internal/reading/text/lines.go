@@ -102,9 +102,9 @@ func (r *Reader) row(s *Splitter) bool {
 	}
 }
 
-// Chunk returns the next run of whole lines, in the storage of dst, without
+// chunk returns the next run of whole lines, in the storage of dst, without
 // counting them. After the last it returns nothing: see Err.
-func (r *Reader) Chunk(dst []byte) []byte {
+func (r *Reader) chunk(dst []byte) []byte {
 	dst = append(dst[:0], r.buf...)
 	if r.err == nil && len(dst) < chunkSize {
 		dst = r.fill(dst, chunkSize)

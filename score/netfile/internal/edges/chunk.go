@@ -2,9 +2,7 @@ package edges
 
 import (
 	"slices"
-	"sync"
 
-	"github.com/scorekernel/scorekernel/internal/hugepage"
 	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 )
@@ -44,33 +42,15 @@ func (m mention) set(b *adjacency.Block, code int32) {
 	}
 }
 
-// A store hands out room for the ends of edges, from huge pages once the file
-// proves large. Threads share it.
-type store struct {
-	mu   sync.Mutex
-	free []int32
-	used int
-}
-
-func (s *store) clone(a *text.Allowance, ends []int32) []int32 {
-	const slab = 2 << 20
-	s.mu.Lock()
-	if len(s.free) < len(ends) {
-		s.free = hugepage.Dirty[int32](max(len(ends), min(s.used, slab)))
-		_ = a.Charge(4 * float64(len(s.free))) // see text.Allowance
-	}
-	room := s.free[:len(ends):len(ends)]
-	s.free, s.used = s.free[len(ends):], s.used+len(ends)
-	s.mu.Unlock()
-	copy(room, ends)
-	return room
-}
-
-// parse reads the chunk, and looks up the names that r has seen. Threads may do so
+// parse reads a chunk, and looks up the names that r has seen. Threads may do so
 // side by side.
-func (c *chunk) parse(r *Reader) {
+func (r *Reader) parse(c *chunk, data []byte) {
 	l := r.Layout
-	c.at, c.err, c.tally, c.zeros, c.split.Dialect = 0, nil, tally{}, c.zeros[:0], l.Dialect
+	c.data, c.at, c.err, c.tally, c.zeros, c.split.Dialect = data, 0, nil, tally{}, c.zeros[:0], l.Dialect
+	if c.charged == 0 { // for its lists
+		c.charged = 8 * len(data)
+		c.err = r.memory.Charge(float64(c.charged))
+	}
 	c.names, c.unseen = &r.names, c.unseen[:0]
 	c.work = adjacency.Block{From: c.work.From[:0], To: c.work.To[:0], Weight: c.work.Weight[:0]}
 	for plain := isPlain(l); c.at < len(c.data) && c.err == nil; {
@@ -82,7 +62,7 @@ func (c *chunk) parse(r *Reader) {
 	}
 	c.lookUp()
 	c.edges = len(c.work.From)
-	c.result = adjacency.Block{From: r.store.clone(r.memory, c.work.From), To: r.store.clone(r.memory, c.work.To)}
+	c.result = adjacency.Block{From: r.store.Clone(r.memory, c.work.From), To: r.store.Clone(r.memory, c.work.To)}
 	if len(c.work.Weight) > 0 {
 		c.result.Weight = slices.Clone(c.work.Weight)
 	} else if len(c.zeros) > 0 {
@@ -91,15 +71,6 @@ func (c *chunk) parse(r *Reader) {
 			c.result.Weight[e] = 0
 		}
 	}
-}
-
-// expect charges for the lists of a chunk that is parsed for the first time.
-func (c *chunk) expect(a *text.Allowance) error {
-	if c.charged > 0 {
-		return nil
-	}
-	c.charged = 8 * len(c.data)
-	return a.Charge(float64(c.charged))
 }
 
 // charge charges for what parsing has added to the memory of c.

@@ -7,15 +7,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/scorekernel/scorekernel/internal/parallel"
 	"github.com/scorekernel/scorekernel/internal/reading/table"
 	"github.com/scorekernel/scorekernel/internal/reading/text"
 	"github.com/scorekernel/scorekernel/score/internal/adjacency"
 )
-
-// A batch of chunks keeps the threads busy between the pauses for merging. One thread fetches
-// the next meanwhile, which a larger batch would only wait for.
-const chunksPerThread, mostChunks = 8, 48
 
 // chunkBytes is twice the most that a chunk takes, which is when all its names are new.
 const chunkBytes = 8 << 20
@@ -44,7 +39,7 @@ type Reader struct {
 	memory *text.Allowance
 	names  nameTable
 	blocks []adjacency.Block
-	store  store
+	store  text.Store[int32]
 	open   []byte // a row whose quoted cell goes on in the next chunk
 }
 
@@ -59,48 +54,11 @@ func NewReader(l *table.Layout, a *text.Allowance) *Reader {
 // Lines returns the number of lines read.
 func (r *Reader) Lines() int { return r.lines }
 
-// Read parses a batch of chunks side by side while it fetches the next batch,
-// and then merges them in order.
+// Read parses the rest of the text.
 func (r *Reader) Read(in *text.Reader, threads int) error {
 	r.lines = in.Line
-	in.ReadAhead(parallel.Threads(threads))
-	size, limit := min(chunksPerThread*parallel.Threads(threads), mostChunks), 1
-	for !in.Whole && size > 2 && r.memory.Account.Check("", slices.Repeat([]float64{chunkBytes}, 2*size)...) != nil {
-		size /= 2
-	}
-	fetch := func(batch []chunk) []chunk {
-		// The first batches are short, since nothing overlaps them and their names are all new.
-		limit = min(2*limit, size)
-		for k := range limit {
-			if batch[k].data = in.Chunk(batch[k].data); len(batch[k].data) == 0 {
-				return batch[:k]
-			}
-			if len(batch[k].data) > text.MaxLine/16 {
-				return batch[:k+1] // long lines: hold few at a time
-			}
-		}
-		return batch[:limit]
-	}
-	batch, next := fetch(make([]chunk, size)), make([]chunk, size)
-	for len(batch) > 0 {
-		for k := range batch {
-			if err := batch[k].expect(r.memory); err != nil {
-				return err
-			}
-		}
-		parallel.For(threads, 1+len(batch), func(task, _ int) {
-			if task == 0 {
-				next = fetch(next[:size])
-			} else {
-				batch[task-1].parse(r)
-			}
-		})
-		for k := range batch {
-			if err := r.merge(&batch[k]); err != nil {
-				return err
-			}
-		}
-		batch, next = next, batch
+	if err := text.EachChunk(in, threads, chunkBytes, r.parse, r.merge); err != nil {
+		return err
 	}
 	if in.Err() == nil && r.open != nil {
 		if r.NumbersOnly {
@@ -114,8 +72,8 @@ func (r *Reader) Read(in *text.Reader, threads int) error {
 // merge takes over the edges of a parsed chunk.
 func (r *Reader) merge(c *chunk) error {
 	if r.open != nil { // the chunk was parsed from the middle of a row
-		c.data, r.open = append(r.open, c.data...), nil
-		c.parse(r)
+		r.parse(c, append(r.open, c.data...))
+		r.open = nil
 	}
 	if errors.Is(c.err, text.ErrOpenQuote) {
 		r.open = slices.Clone(c.data[c.at:])

@@ -31,15 +31,11 @@ func separators(l *table.Layout) (sep, other byte) {
 // literal parses up to eight digits at once. It returns their value and number,
 // or no digits if they have a leading zero.
 func literal(b []byte) (value int32, digits int) {
-	w := binary.LittleEndian.Uint64(b) ^ '0'*ones
-	digits = bits.TrailingZeros64(((w+0x76*ones)|w)&(0x80*ones)) >> 3
-	if byte(w) == 0 && digits > 1 {
+	v, digits := text.EightDigits(b)
+	if b[0] == '0' && digits > 1 {
 		return 0, 0
 	}
-	w <<= uint(64-8*digits) & 63
-	w = (w * (1 + 10<<8) >> 8) & 0x00ff00ff00ff00ff
-	w = (w * (1 + 100<<16) >> 16) & 0x0000ffff0000ffff
-	return int32(w * (1 + 10000<<32) >> 32), digits
+	return int32(v), digits
 }
 
 // literalRows reads rows of two literals and perhaps a number.
