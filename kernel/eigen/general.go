@@ -45,6 +45,9 @@ type GeneralOptions struct {
 // estimates, which allow for how sensitive each value is. They come from the left eigenvectors
 // if a is a kernel.TransOperator and Solve is nil, and otherwise only from a second run. A value that
 // is too sensitive to have three digits gives [ErrNotConverged], with a Result.
+//
+// A large operator that proves to be symmetric goes to the methods of [Solve], unless o has Solve
+// or MaxMatVecs.
 func General(ctx context.Context, a kernel.Operator, k int, o GeneralOptions) (*Result, error) {
 	e, err := space.New(o.Kernel)
 	if err != nil {

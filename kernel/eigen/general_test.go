@@ -44,7 +44,7 @@ func judgeGeneral(t *testing.T, name string, a kernel.Operator, k int, o eigen.G
 	if m, ok := a.(mat.Matrix); ok && errors.Is(err, eigen.ErrNotConverged) && anySensitive(t, m, r, norm) {
 		return new(eigen.Result)
 	}
-	if err != nil || r.Complete != eigen.Searched || len(r.Values) < k || r.Imag[len(r.Imag)-1] > 0 || len(r.Values) > k && r.Imag[k-1] <= 0 {
+	if err != nil || r.Complete == eigen.Unchecked || len(r.Values) < k || r.Imag[len(r.Imag)-1] > 0 || len(r.Values) > k && r.Imag[k-1] <= 0 {
 		t.Errorf("%s: %v", name, err)
 		return new(eigen.Result)
 	}
@@ -244,6 +244,47 @@ func TestRepeatedValuesOfAPlaneDrift(t *testing.T) {
 		r := judgeGeneral(t, "a square", prepared(t, m), 6, o, spectrum, 8, 1e-14)
 		if r.ComplexVectors != nil && cmplx.Abs(cmplxs.Dot(column(r.ComplexVectors, 1), column(r.ComplexVectors, 2))) > 0.99 {
 			t.Errorf("%+v: the two copies have one vector", o)
+		}
+	}
+}
+
+// A chain with b below the diagonal and 1/b above has the values of a symmetric one. A heavy row apart
+// from it must not hide that it is not symmetric.
+func TestGeneralFindsSymmetry(t *testing.T) {
+	const n, k = 300, 4
+	for _, c := range []struct{ below, heavy float64 }{{1, 5}, {1, 1e18}, {1.01, 5}, {1.01, 1e18}} {
+		m, spectrum := mat.NewDense(n+1, n+1, nil), []complex128{complex(c.heavy, 0)}
+		m.Set(n, n, c.heavy)
+		for i := range n {
+			if m.Set(i, i, 3); i > 0 {
+				m.Set(i, i-1, c.below)
+				m.Set(i-1, i, 1/c.below)
+			}
+			spectrum = append(spectrum, complex(3+2*math.Cos(math.Pi*float64(i+1)/(n+1)), 0))
+		}
+		a, err := eigen.FromMatrix(m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, o := range []eigen.GeneralOptions{{}, {Which: eigen.Smallest}, {Near: true, Shift: 3.5}} {
+			if c.heavy < 10 {
+				if r := judgeGeneral(t, "chain", a, k, o, spectrum, 5, 1e-13); !o.Near && (r.Method == eigen.Arnoldi) != (c.below != 1) {
+					t.Errorf("%+v, Which %d: by %v", c, o.Which, r.Method)
+				}
+				continue
+			}
+			r, err := eigen.General(t.Context(), a, k, o)
+			if errors.Is(err, eigen.ErrNotConverged) && c.below != 1 {
+				continue // Arnoldi cannot see past the heavy row, and says so.
+			} else if err != nil {
+				t.Fatal(err)
+			}
+			slices.SortFunc(spectrum, func(a, b complex128) int { return cmp.Compare(merit(o, b), merit(o, a)) })
+			for i, value := range r.Values {
+				if want := real(spectrum[i]); math.Abs(value-want) > 1e-3*want {
+					t.Errorf("%+v, %+v: %v, want %v", c, o, r.Values, want)
+				}
+			}
 		}
 	}
 }

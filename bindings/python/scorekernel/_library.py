@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import os
+import queue
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -108,6 +109,19 @@ def whole(name: str, value: Any) -> int:
     return int(value)
 
 
+@functools.cache
+def _helper() -> "queue.SimpleQueue[Callable[[], None]]":
+    """Return the jobs of a thread, which would be dear to start for each."""
+    jobs: "queue.SimpleQueue[Callable[[], None]]" = queue.SimpleQueue()
+
+    def serve() -> None:
+        while True:
+            jobs.get()()
+
+    threading.Thread(target=serve, name="scorekernel", daemon=True).start()
+    return jobs
+
+
 class Call:
     """Holds the handles of some work, and the exception that has ended it."""
 
@@ -180,7 +194,7 @@ class Call:
                 self._fail(error)
             done.set()
 
-        threading.Thread(target=work, name="scorekernel").start()
+        _helper().put(work)
         while not done.is_set():
             try:
                 done.wait(0.1)  # A signal may land on another thread.

@@ -41,6 +41,10 @@ type General struct {
 func (g *General) Solve(e *space.Space, a kernel.Operator, r *request.Request) (best *verdict.Report, err error) {
 	if err := g.begin(e, a, r); err != nil {
 		return nil, err
+	} else if best, err = g.ifSymmetric(a, r); best != nil || err != nil {
+		return best, err
+	} else if err := g.survey(); err != nil {
+		return nil, err
 	}
 	if g.transposed != nil && g.Inverse == nil && g.v.A.Entries() != nil && lopsided(g.v.A, g.transposed) {
 		if err := g.balance(); err != nil {
@@ -64,6 +68,8 @@ func (g *General) Solve(e *space.Space, a kernel.Operator, r *request.Request) (
 		case g.moveShift(report):
 		case g.v.Balance != nil && report.Fault == verdict.Residual && r.Strict:
 			if err := g.begin(e, a, r); err != nil {
+				return nil, err
+			} else if err := g.survey(); err != nil {
 				return nil, err
 			}
 		case !r.Strict:
@@ -100,7 +106,12 @@ func (g *General) begin(e *space.Space, a kernel.Operator, r *request.Request) e
 	if g.Near {
 		g.Current, g.v.Merit = ShiftInvert, func(z complex128) float64 { return -cmplx.Abs(z - complex(g.Shift, 0)) }
 	}
-	if g.transposed, err = op.Transpose(); err == nil {
+	return nil
+}
+
+// survey finds the transpose and the norm.
+func (g *General) survey() (err error) {
+	if g.transposed, err = g.v.A.Transpose(); err == nil {
 		err = g.measureNorm()
 	}
 	g.v.GivenNorm = g.v.Norm
@@ -126,7 +137,15 @@ func (g *General) check(r *request.Request) error {
 func (g *General) measureNorm() error {
 	x, y := g.v.A.RandomProduct()
 	length := g.e.Norm(x, nil)
-	g.v.Norm = length / g.e.Norm(y, nil)
+	logs := make([]float64, 2)
+	g.e.Sum(logs, len(x), 20, func(sum []float64, lo, hi, _ int) {
+		for _, v := range x[lo:hi] {
+			if _, power := math.Frexp(v); v != 0 {
+				sum[0], sum[1] = sum[0]+float64(power), sum[1]+1
+			}
+		}
+	})
+	g.v.Norm, g.v.Typical = length/g.e.Norm(y, nil), math.Exp2(logs[0]/max(logs[1], 1))
 	for step := 0; step < 4 && length > request.Tiny && space.Finite(length); step, x, y = step+1, y, x {
 		g.e.Scale(backend.Single(x), 1/length)
 		[2]*operator.Operator{cmp.Or(g.transposed, g.v.A), g.v.A}[step%2].Apply(backend.Single(y), backend.Single(x))

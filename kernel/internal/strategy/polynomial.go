@@ -17,6 +17,8 @@ const (
 	mostDegree, liftedTo, mostRange = 15, 2.5, 1e4
 	// leastFiltered is the order below which the Schur forms cost more than the basis that a filter spares.
 	leastFiltered = 1500
+	// leastToCome is the products that a run must still need, for a filter to repay the fresh start.
+	leastToCome = 250
 )
 
 // A scout is the Goal of a first run on the matrix itself. It ends that early if a polynomial of the matrix
@@ -29,7 +31,7 @@ type scout struct {
 func (g *scout) Judge(a *iteration.Arnoldi) (wanted int, left float64) {
 	wanted, left = g.Leading.Judge(a)
 	// The search and the run on the transpose are still to come, and take about as long again.
-	if left > 0 && len(a.Dropped) > 0 && 2.5*a.ToCome > float64(g.R.Used) {
+	if left > 0 && len(a.Dropped) > 0 && a.ToCome > max(float64(g.R.Used)/2.5, leastToCome) {
 		if g.filter = chooseFilter(g.R.Which, a.Schur.Values, a.Dropped, wanted); g.filter != nil {
 			return wanted, 0
 		}

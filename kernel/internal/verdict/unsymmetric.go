@@ -26,6 +26,8 @@ type Unsymmetric struct {
 	A, Given        *operator.Operator
 	Norm, GivenNorm float64
 	Balance         []float64
+	// Typical is the geometric mean of the sizes of A's rows, which penalty rows hardly move.
+	Typical float64
 	// Merit ranks the eigenvalues of A, and T is what the iteration runs on.
 	Merit func(complex128) float64
 	T     transform.Unsymmetric
@@ -230,14 +232,15 @@ func partner(values []complex128, j int) int {
 }
 
 // fault judges a value of some size. It needs three digits, unless it is tiny beside the largest that
-// is wanted, or is 0 to within an error that a defective 0 would have.
+// is wanted, or is 0 to within an error that a defective 0 would have. A few heavy rows excuse neither.
 func (u *Unsymmetric) fault(size, residual, estimate, largest float64) Fault {
 	digits := 10 * u.R.Digits()
-	zero := size <= 10*estimate && estimate <= max(digits*largest, 1e-7*u.Norm)
+	scale := min(largest, 100*u.Typical)
+	zero := size <= 10*estimate && estimate <= max(digits*scale, 1e-7*min(u.Norm, 100*u.Typical))
 	switch {
 	case !(residual <= max(u.R.Tol, request.Rounding)*max(u.GivenNorm, largest)):
 		return Residual
-	case !(estimate <= digits*max(size, request.Negligible*largest) || zero):
+	case !(estimate <= digits*max(size, request.Negligible*scale) || zero):
 		return Inaccurate
 	case estimate > digits/100*size && floats.Max(u.residuals) > 10*request.Rounding*u.Norm:
 		return Faint
