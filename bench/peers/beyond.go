@@ -47,8 +47,8 @@ func (h *harness) betweenContest(in *input, r request, sides []int) *contest {
 	p := pairs{apply: func(v []float64) []float64 { return multiply(in.Matrix, v) }, k: r.pairs, norm: r.norm,
 		rank: func(value float64) float64 { return -value }, limit: func(float64) float64 { return smallestTolerance * r.norm }}
 	c := &contest{title: fmt.Sprintf("%d pairs in an interval", r.pairs), ours: backends(r), check: p.check}
-	// That basis is SLEPc's default. Its residuals reach five times its tolerance.
-	r.basis, r.tol = 80, r.tol/8
+	// That basis is SLEPc's default. Its residuals reach 50 times its tolerance.
+	r.basis, r.tol = 80, r.tol/64
 	c.peers = []*entrant{h.widen(threaded("SLEPc + MUMPS", pythonDriver, "slepc", r), 0, 80)}
 	return c
 }

@@ -2,6 +2,7 @@
 
 import collections
 import importlib
+import inspect
 
 import numpy as np
 import pytest
@@ -46,7 +47,8 @@ def answered(monkeypatch):
 def cases():
     """Yield each test with each set of arguments that its marks give it."""
     for name in NAMES:
-        sets = [{}]
+        takes = inspect.signature(getattr(suite, name)).parameters
+        sets = [{key: 1 for key in takes if key == "num_parallel_threads"}]
         for mark in getattr(getattr(suite, name), "pytestmark", []):
             if mark.name == "parametrize":
                 keys = [key.strip() for key in mark.args[0].split(",")]
