@@ -29,6 +29,8 @@ func TestRefusals(t *testing.T) {
 		{name: "hdf5", content: "\x89HDF\r\n\x1a\n", err: unsupported, message: "h5py"},
 		{name: "commented dot", content: "/* by\n igraph */\ndigraph {\n0 -> 1;\n}", err: unsupported, message: "gv2gml"},
 		{name: "boeing", content: "Title   key\n   3  1  1  1\nRSA    2  2  1  0\n(3I3) (1I3)\n", err: unsupported, message: "Harwell-Boeing"},
+		{name: "libsvm", content: "+1 1:2 4:.5 7:1\n-1 2:1 3:1 4:1\n", err: unsupported, message: "--neighbors"},
+		{name: "petsc", content: "\x00\x12\x7b\x50\x00\x00\x00\x01", err: unsupported, message: "PETSc"},
 		{name: "json", content: `{"nodes": [1, 2]}`, err: unsupported, message: "JSON"},
 		{name: "dot", content: "graph G {\na -- b\n}", err: unsupported, message: "DOT"},
 		{name: "html", content: "<!DOCTYPE html>\n<html>", err: unsupported, message: "web page"},

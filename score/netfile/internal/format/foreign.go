@@ -18,6 +18,7 @@ var foreign = []struct {
 	{regexp.MustCompile(`(?is)^(/\*.*?\*/\s*|//[^\n]*\s*)*(strict\s+)?(di)?graph\s*("[^"]*"|[\pL\d_]+)?\s*\{`), "a Graphviz DOT file; convert it with gv2gml"},
 	{regexp.MustCompile(`(?i)^(.*\n)?[ \d]+\r?\n[rcpiq][surhz][ae] +\d+ +\d+ +\d+.*\n *\(`), "a Harwell-Boeing or Rutherford-Boeing file, " +
 		"which only eigen and svd read; download its Matrix Market form"},
+	{regexp.MustCompile(`^([-+\d.,]+( +\d+:[-+\d.eE]+){3,} *(\r?\n|$)){2}`), "a libsvm file, which holds a matrix; detect --neighbors N clusters its rows"},
 	{regexp.MustCompile(`(?i)^dl[\s,]+n\w?\s*=`), "a UCINET DL file; export it as Pajek or CSV"},
 	{regexp.MustCompile(`(?i)^nodedef>`), "a GDF file; export it as GEXF or CSV"},
 	{regexp.MustCompile(`(?i)^\*node (data|properties)`), "a VNA file; export it as Pajek or CSV"},
