@@ -62,7 +62,6 @@ func New(e *space.Space, r, c int, rowPtr []int, col []int32, val []float64) (*M
 	return newMatrix(t, h, nil, nil), nil
 }
 
-// CheckShape checks all but the entries, which newTiling reads anyway.
 // CheckShape checks the lengths of compressed rows, but not their entries.
 func CheckShape(r, c int, rowPtr []int, col []int32, val []float64) error {
 	switch {
