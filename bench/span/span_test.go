@@ -55,7 +55,7 @@ func TestMainPhasesHaveTasksForManyCores(t *testing.T) {
 		"detect": {task.Detect("many100k"), map[string]int{
 			"Components": 16, "newTiling": 64, "Multiply": 64, "Sweep": 64, "compress": 64, "gather": 16, "heat": 10, "assign": 32,
 		}},
-		"read":   {task.Read("strong100k"), map[string]int{"Read": 32, "fill": 32, "sortBuckets": 32}},
+		"read":   {task.Read("strong100k"), map[string]int{"EachChunk": 32, "fill": 32, "sortBuckets": 32}},
 		"kmeans": {task.Lloyd(workload.Points{Rows: 2e4, Cols: 128, K: 64}, 2), map[string]int{"assign": 16}},
 		"factor": {task.Factor("grid30x31x32"), map[string]int{"Finish": 32, "eliminate": 32, "share": 12}},
 	} {
